@@ -1,0 +1,1 @@
+"""Each machine's language: a `SYNTAX` that translates, formats and disassembles it."""

@@ -1,0 +1,89 @@
+"""A source file being assembled, and the messages that it has earned."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from common.diagnostics import Diagnostic, Severity, closest, excerpt
+
+# Each suggestion searches all names, so a file of nothing but errors must not get one for each.
+_MOST_SUGGESTION_WORK = 300_000
+
+_TYPOGRAPHIC = {
+    **dict.fromkeys("\u201c\u201d\u201e\u201f\xab\xbb", ("a curly quote", '"')),
+    **dict.fromkeys("\u2018\u2019\u201a\u201b\xb4", ("a curly quote", "'")),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", ("a typographic dash", "-")),
+}
+
+
+class Token(NamedTuple):
+    text: str
+    line: int
+    column: int
+
+
+class Mistake(Exception):
+    """Raised to give up on a line. `Source.report` records it, and the next line starts afresh."""
+
+    def __init__(self, at: Token, message: str, help: str | None = None) -> None:
+        super().__init__(message)
+        self.at = at
+        self.help = help
+
+
+class Source:
+    def __init__(self, file: str, lines: Sequence[str], classic: bool = False) -> None:
+        self.file = file
+        self.lines = lines
+        self.classic = classic
+        self.diagnostics: list[Diagnostic] = []
+        self.failed = False
+        self._suggestion_work = 0
+
+    def error(self, at: Token | int, message: str, help: str | None = None) -> None:
+        """`at` is a token, or the number of a line that is wrong as a whole."""
+        self.failed = True
+        self._add("error", at, message, help)
+
+    def warn(self, at: Token | int, message: str, help: str | None = None) -> None:
+        self._add("warning", at, message, help)
+
+    def report(self, mistake: Mistake) -> None:
+        self.error(mistake.at, str(mistake), mistake.help)
+
+    def did_you_mean(self, word: str, candidates: Iterable[str]) -> str | None:
+        if self._suggestion_work > _MOST_SUGGESTION_WORK:
+            return None
+        names = list(candidates)
+        self._suggestion_work += len(names)
+        match = closest(word, names)
+        return f"did you mean {match}?" if match else None
+
+    def _add(self, severity: Severity, at: Token | int, message: str, help: str | None) -> None:
+        line, column, length = (at, None, 1) if isinstance(at, int) else (at.line, at.column, len(at.text))
+        shown = self.lines[line - 1] if 0 < line <= len(self.lines) else None
+        self.diagnostics.append(
+            Diagnostic(message, self.file, line, column, length or 1, severity, shown, help)
+        )
+
+
+def typographic_mistake(token: Token) -> Mistake | None:
+    """Names the first character of a token that a word processor put in place of a plain one."""
+    for offset, character in enumerate(token.text):
+        if character in _TYPOGRAPHIC:
+            name, plain = _TYPOGRAPHIC[character]
+            at = Token(character, token.line, token.column + offset)
+            return Mistake(
+                at, f"{character} is {name} (U+{ord(character):04X})", f"type a plain {plain} instead"
+            )
+    return None
+
+
+def unexpected(token: Token, expected: str) -> Mistake:
+    """The kindest way to say that a token is not what the syntax needs here."""
+    if mistake := typographic_mistake(token):
+        return mistake
+    found = excerpt(token.text) if token.text else "the end of the line"
+    if len(token.text) == 1 and not (token.text.isascii() and token.text.isprintable()):
+        found = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '').lower()}".rstrip()
+    return Mistake(token, f"expected {expected}, found {found}")

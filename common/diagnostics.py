@@ -1,0 +1,53 @@
+"""Messages as data. `common.rendering` turns them into text."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from attrs import frozen
+
+Severity = Literal["error", "warning", "note"]
+
+
+@frozen
+class Diagnostic:
+    """One message about a place in a file. Lines and columns count from 1."""
+
+    message: str
+    file: str
+    line: int | None = None
+    column: int | None = None
+    length: int = 1
+    severity: Severity = "error"
+    source_line: str | None = None
+    help: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        from common.rendering import render
+
+        return render(self)
+
+
+class Refused(Exception):
+    """A file cannot be read, assembled, loaded or written. `diagnostics` says why."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+def excerpt(text: str, most: int = 40) -> str:
+    """A user's text in quotes, cut short so that junk cannot flood a message."""
+    return f"'{text}'" if len(text) <= most else f"'{text[:most]}...'"
+
+
+def closest(word: str, candidates: Iterable[str]) -> str | None:
+    """The candidate that `word` is most likely a misspelling of."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in candidates}
+    matches = get_close_matches(word.casefold()[:64], by_folded, n=1)
+    return by_folded[matches[0]] if matches else None

@@ -1,0 +1,41 @@
+"""Writing files so that a failure loses nothing."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+
+from common.diagnostics import Diagnostic, Refused
+from common.text import reason
+
+
+def write_files(texts: Mapping[str, str]) -> None:
+    """Write each text to its path. No file is replaced until all of them are safely on disk."""
+    staged: dict[str, str] = {}
+    path = ""
+    try:
+        for path, text in texts.items():
+            # A device or a pipe cannot be replaced, and opening a folder gives the right error.
+            in_place = os.path.exists(path) and not os.path.isfile(path)
+            if not in_place:
+                folder = os.path.dirname(os.path.realpath(path))
+                staged[path] = os.path.join(folder, f".{os.urandom(6).hex()}.tmp")
+            with open(staged.get(path, path), "wb" if in_place else "xb") as file:
+                file.write(text.encode("utf-8", "backslashreplace"))
+            if os.path.isfile(path):
+                os.chmod(staged[path], os.stat(path).st_mode)
+        for path, temporary in staged.items():
+            os.replace(temporary, os.path.realpath(path))
+    except OSError as error:
+        raise Refused(Diagnostic(f"cannot write the file: {reason(error)}", path)) from None
+    finally:
+        for temporary in staged.values():
+            with suppress(OSError):
+                os.remove(temporary)
+
+
+def same_file(first: str, second: str) -> bool:
+    """Whether two paths name one file, existing or not."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

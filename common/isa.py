@@ -1,0 +1,99 @@
+"""What every machine's instruction table looks like."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from common import objectfile
+from common.image import Image
+
+# Tools treat these specially: `next` steps over a call, and a debugger stops at a pause.
+Flow = Literal["next", "jump", "call", "return", "halt", "pause"]
+
+
+class Row(NamedTuple):
+    """One line of an instruction table. It feeds the assembler, decoder, editor help and manual."""
+
+    mnemonic: str
+    opcode: int
+    shape: str  # the operands, as the manual shows them
+    meaning: str
+    group: str  # statistics give a subtotal for each group
+    flow: Flow = "next"
+
+
+class Operand(NamedTuple):
+    mode: str  # each machine names its own modes
+    value: int
+
+
+class Instruction(NamedTuple):
+    row: Row
+    operands: tuple[Operand, ...] = ()
+
+
+class BadImage(Exception):
+    """An image that no program can have. `index` counts items within the section."""
+
+    def __init__(self, message: str, index: int, section: objectfile.Section = "code") -> None:
+        super().__init__(message)
+        self.index = index
+        self.section = section
+
+
+class InstructionSet(ABC):
+    """A machine's table, with its encoding, text form and object format."""
+
+    name: str  # as in --machine
+    title: str
+    rows: Sequence[Row]
+    registers: Sequence[str] = ()  # the names that source text may use
+    keywords: Sequence[str] = ()  # reserved words besides mnemonics and registers
+    comment_marks: Sequence[str] = ()
+    suffix = ".avm"
+
+    @abstractmethod
+    def encode(self, instruction: Instruction) -> Sequence[int]:
+        """The instruction's words."""
+
+    @abstractmethod
+    def decode(self, image: Image) -> Sequence[Instruction | None]:
+        """Check the whole image, and give the instruction at each code address. Raises `BadImage`.
+
+        None marks a data cell, on a machine whose code and data share their addresses.
+        """
+
+    @abstractmethod
+    def text(
+        self, instruction: Instruction, address: int, code: Mapping[int, str], data: Mapping[int, str]
+    ) -> str:
+        """The instruction as source, using the labels that `code` and `data` have for addresses."""
+
+    def evidence(self, line: str) -> int:
+        """How much a line of source, errors and all, speaks for this machine.
+
+        0: not at all; 1: it could be this machine's, or another's; 3: it can hardly be another's.
+        """
+        return 0
+
+    def cells(self, image: Image) -> Sequence[int | float | str]:
+        """The initial memory, from address 0."""
+        return [*image.ints, *image.doubles, *image.strings]
+
+    def word_text(self, word: int) -> str:
+        return f"{word:08x}"
+
+    def write(self, image: Image) -> str:
+        return objectfile.write(image)
+
+    def read(self, lines: Sequence[str], file: str) -> Image:
+        """The image in an object file. Raises `Refused`."""
+        return objectfile.read(lines, file, self.name)
+
+    def line_of(self, image: Image, section: objectfile.Section, index: int) -> int:
+        """The line of the object file that holds an item of the image."""
+        return objectfile.line_of(image, section, index)
+
+    def word_index(self, instructions: Sequence[Instruction | None], address: int) -> int:
+        """Where an instruction's first word stands in the image's code."""
+        return sum(len(self.encode(earlier)) for earlier in instructions[:address] if earlier)

@@ -1,0 +1,30 @@
+"""Numbers as C reads and wraps them. Python's own `int` and `float` accept too much."""
+
+import re
+
+_INT = re.compile(r"[+-]?[0-9]+")
+_DOUBLE = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_MOST_DIGITS = 40
+
+
+def parse_decimal(text: str) -> int | None:
+    """A signed decimal integer. One too long for any machine comes back as some number too large."""
+    if not _INT.fullmatch(text):
+        return None
+    magnitude = int(text.lstrip("+-").lstrip("0")[:_MOST_DIGITS] or "0")
+    return -magnitude if text[0] == "-" else magnitude
+
+
+def parse_double(text: str) -> float | None:
+    return float(text) if _DOUBLE.fullmatch(text) else None
+
+
+def fits(value: int, bits: int) -> bool:
+    """Whether `value` is a signed number of that many bits."""
+    return -(1 << bits - 1) <= value < 1 << bits - 1
+
+
+def wrap(value: int, bits: int) -> int:
+    """The low bits of `value`, read as a signed number."""
+    half = 1 << bits - 1
+    return (value + half & 2 * half - 1) - half

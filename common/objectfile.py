@@ -1,0 +1,113 @@
+"""The textual .avm layout: a comment, four counts, then one int, double, string or word a line."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Literal, TypeVar, get_args
+
+from common.diagnostics import Diagnostic, Refused, excerpt
+from common.image import Image
+from common.limits import MAX_CELLS
+from common.numbers import parse_decimal, parse_double
+
+Section = Literal["ints", "doubles", "strings", "code"]
+T = TypeVar("T")
+
+VERSION = 1
+UNNAMED_MACHINE = "ace"  # its format is older than the header that names a machine
+COUNTS = re.compile(r"\s*([0-9]+)\s+([0-9]+)\s+([0-9]+)\s+([0-9]+)\s*")
+
+_HEADER = re.compile(r"# avm machine (\S+) ([0-9]+)\s*")
+_WORD = re.compile(r"[0-9a-fA-F]{8}")
+_ESCAPES = {"n": "\n", "t": "\t", "b": "\b", "r": "\r", "f": "\f", "\\": "\\"}
+_ESCAPED = str.maketrans({character: "\\" + letter for letter, character in _ESCAPES.items()})
+_NOT_FINITE = ("inf", "infinity", "nan")
+
+
+def write(image: Image) -> str:
+    header = "# avm file" if image.machine == UNNAMED_MACHINE else f"# avm machine {image.machine} {VERSION}"
+    lines = [
+        header,
+        f"{len(image.ints)} {len(image.doubles)} {len(image.strings)} {len(image.code)}",
+        *map(str, image.ints),
+        *map(repr, image.doubles),
+        *(string.translate(_ESCAPED) for string in image.strings),
+        *(f"{word:08x}" for word in image.code),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def machine_named(first_line: str) -> str:
+    header = _HEADER.fullmatch(first_line)
+    return header[1] if header else UNNAMED_MACHINE
+
+
+def line_of(image: Image, section: Section, index: int) -> int:
+    earlier = get_args(Section)[: get_args(Section).index(section)]
+    return 3 + sum(len(getattr(image, name)) for name in earlier) + index
+
+
+def read(lines: Sequence[str], file: str, machine: str) -> Image:
+    position = 2
+
+    def refuse(number: int, message: str, help: str | None = None) -> Refused:
+        shown = lines[number - 1] if number <= len(lines) else None
+        return Refused(Diagnostic(message, file, number, source_line=shown, help=help))
+
+    def section(count: int, parse: Callable[[str], T | None], expected: str) -> list[T]:
+        nonlocal position
+        values = []
+        for index in range(position, position + count):
+            value = parse(lines[index])
+            if value is None:
+                raise refuse(index + 1, f"expected {expected}, found {excerpt(lines[index])}")
+            values.append(value)
+        position += count
+        return values
+
+    if not lines or not lines[0].startswith("#"):
+        raise refuse(1, "an object file starts with a comment line, such as '# avm file'")
+    header = _HEADER.fullmatch(lines[0])
+    if header and parse_decimal(header[2]) != VERSION:
+        raise refuse(1, f"this avm reads format version {VERSION} only", "upgrade avm, or assemble again")
+    if machine_named(lines[0]) != machine:
+        raise refuse(1, f"this file is for the {machine_named(lines[0])} machine, not {machine}")
+    counts = COUNTS.fullmatch(lines[1]) if len(lines) > 1 else None
+    if not counts:
+        raise refuse(2, "expected four counts: of ints, doubles, strings and instructions")
+    ints, doubles, strings, words = (parse_decimal(count) or 0 for count in counts.groups())
+    if ints + doubles + strings > MAX_CELLS:
+        raise refuse(2, f"the data is larger than the limit of {MAX_CELLS:,} memory cells")
+    if not words:
+        raise refuse(2, "the program has no code")
+    end = 2 + ints + doubles + strings + words
+    if len(lines) < end:
+        raise refuse(len(lines), f"the file is cut short: its counts promise {end} lines, not {len(lines)}")
+    image = Image(
+        machine,
+        ints=section(ints, lambda line: parse_decimal(line.strip()), "a decimal int"),
+        doubles=section(doubles, _parse_double, "a double"),
+        strings=section(strings, _unescape, "a string that does not end in a lone backslash"),
+        code=section(words, _parse_word, "a word of 8 hex digits"),
+    )
+    for index in range(end, len(lines)):
+        if lines[index].strip():
+            raise refuse(index + 1, "text after the last instruction", "check the counts on line 2")
+    return image
+
+
+def _parse_double(line: str) -> float | None:
+    word = line.strip()
+    unsigned = word[1:] if word[:1] in "+-" else word
+    return float(word) if unsigned.lower() in _NOT_FINITE else parse_double(word)
+
+
+def _parse_word(line: str) -> int | None:
+    return int(line, 16) if _WORD.fullmatch(line.strip()) else None
+
+
+def _unescape(line: str) -> str | None:
+    if "\\" not in line:
+        return line
+    if (len(line) - len(line.rstrip("\\"))) % 2:
+        return None
+    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), line)
