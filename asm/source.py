@@ -52,12 +52,15 @@ class Source:
         self.error(mistake.at, str(mistake), mistake.help)
 
     def did_you_mean(self, word: str, candidates: Iterable[str]) -> str | None:
+        match = self.closest(word, candidates)
+        return f"did you mean {match}?" if match else None
+
+    def closest(self, word: str, candidates: Iterable[str]) -> str | None:
         if self._suggestion_work > _MOST_SUGGESTION_WORK:
             return None
         names = list(candidates)
         self._suggestion_work += len(names)
-        match = closest(word, names)
-        return f"did you mean {match}?" if match else None
+        return closest(word, names)
 
     def _add(self, severity: Severity, at: Token | int, message: str, help: str | None) -> None:
         line, column, length = (at, None, 1) if isinstance(at, int) else (at.line, at.column, len(at.text))
@@ -67,10 +70,10 @@ class Source:
         )
 
 
-def typographic_mistake(token: Token) -> Mistake | None:
-    """Names the first character of a token that a word processor put in place of a plain one."""
+def typographic_mistake(token: Token, only: str | None = None) -> Mistake | None:
+    """Names the first character that a word processor put in place of a plain one, or of `only`."""
     for offset, character in enumerate(token.text):
-        if character in _TYPOGRAPHIC:
+        if character in _TYPOGRAPHIC and only in (None, _TYPOGRAPHIC[character][1]):
             name, plain = _TYPOGRAPHIC[character]
             at = Token(character, token.line, token.column + offset)
             return Mistake(
@@ -79,11 +82,27 @@ def typographic_mistake(token: Token) -> Mistake | None:
     return None
 
 
-def unexpected(token: Token, expected: str) -> Mistake:
+def foreign_character(token: Token, place: str) -> Mistake | None:
+    """Names the first character that is not plain ASCII: it may be invisible, or look like another."""
+    for offset, character in enumerate(token.text):
+        if not (character.isascii() and (character.isprintable() or character == "\t")):
+            at = Token(character, token.line, token.column + offset)
+            return typographic_mistake(at) or Mistake(at, f"{_named(character)} cannot stand in {place}")
+    return None
+
+
+def unexpected(token: Token, expected: str, comment_mark: str | None = None) -> Mistake:
     """The kindest way to say that a token is not what the syntax needs here."""
-    if mistake := typographic_mistake(token):
+    if not token.text.startswith('"') and (mistake := typographic_mistake(token)):
         return mistake
     found = excerpt(token.text) if token.text else "the end of the line"
-    if len(token.text) == 1 and not (token.text.isascii() and token.text.isprintable()):
-        found = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '').lower()}".rstrip()
-    return Mistake(token, f"expected {expected}, found {found}")
+    if not token.text.startswith('"') and (foreign := foreign_character(token, expected)):
+        named = _named(foreign.at.text)
+        found = named if len(token.text) == 1 else f"{found}, which contains {named}"
+    is_foreign_comment = comment_mark and token.text.startswith((";", "//", "/*", "#", "--"))
+    help = f"a comment starts with {comment_mark}" if is_foreign_comment else None
+    return Mistake(token, f"expected {expected}, found {found}", help)
+
+
+def _named(character: str) -> str:
+    return f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".rstrip()

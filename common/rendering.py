@@ -3,6 +3,8 @@
 import json
 from unicodedata import combining, east_asian_width
 
+from attrs import asdict
+
 from common.diagnostics import Diagnostic
 
 _BOLD, _MARGIN = "1", "34"
@@ -31,9 +33,11 @@ def render(diagnostic: Diagnostic, colour: bool = False) -> str:
 
 
 def as_json(diagnostic: Diagnostic) -> str:
-    from attrs import asdict
+    return json.dumps(as_fields(diagnostic))
 
-    return json.dumps(asdict(diagnostic))
+
+def as_fields(diagnostic: Diagnostic) -> dict[str, object]:
+    return asdict(diagnostic)
 
 
 def from_json(line: str) -> Diagnostic:

@@ -1,0 +1,161 @@
+"""What `asm` does with each file of a call."""
+
+import json
+import os
+from collections.abc import Sequence
+from typing import Literal
+
+from attrs import evolve, frozen
+
+from asm import Assembly, assemble, disassemble, format_source, listing
+from asm.assembler import machine_of
+from asm.command.outputs import Outputs
+from common import sourcemap
+from common.console import tell, write_output
+from common.diagnostics import Diagnostic, Refused
+from common.files import write_files
+from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
+from common.machines import instruction_set
+from common.rendering import as_fields
+from common.text import display_name, read_text, split_lines
+
+Mode = Literal["assemble", "disassemble", "format", "json"]
+
+
+@frozen
+class Request:
+    files: Sequence[str]
+    mode: Mode = "assemble"
+    output: str | None = None
+    with_map: bool = False
+    listing: str | None = None
+    machine: str | None = None
+    classic: bool = False
+    strict: bool = False
+    json_messages: bool = False
+    write: bool = False
+    check: bool = False
+    line_numbers: bool = False
+
+
+def run(request: Request) -> int:
+    """Do every file, whatever became of those before it. Gives the exit code."""
+    job = {"assemble": _assemble, "disassemble": _disassemble, "format": _format, "json": _report}[
+        request.mode
+    ]
+    outputs = Outputs(request.files)
+    status = EXIT_DONE
+    for path in request.files:
+        try:
+            job(request, path, outputs)
+        except Refused as refusal:
+            tell(*refusal.diagnostics, json=request.json_messages)
+            status = EXIT_REFUSED
+        except MemoryError:
+            tell(_out_of_memory(path), json=request.json_messages)
+            status = EXIT_REFUSED
+        except BrokenPipeError:
+            break
+        except KeyboardInterrupt:
+            tell(Diagnostic("interrupted", display_name(path)), json=request.json_messages)
+            return EXIT_INTERRUPTED
+    return status
+
+
+def _out_of_memory(path: str) -> Diagnostic:
+    return Diagnostic("there is not enough memory for this file", display_name(path))
+
+
+def _assembly(request: Request, path: str, text: str, machine: str | None) -> Assembly:
+    return assemble(
+        text, name=display_name(path), machine=machine, classic=request.classic, strict=request.strict
+    )
+
+
+def _assemble(request: Request, path: str, outputs: Outputs) -> None:
+    assembly = _assembly(request, path, read_text(path), request.machine)
+    tell(*assembly.warnings, json=request.json_messages)
+    beside_source = os.path.splitext(path)[0] + instruction_set(assembly.machine).suffix
+    target = request.output or ("-" if path == "-" else beside_source)
+    texts = [(target, assembly.text)]
+    if request.with_map or _has_outdated_map(target, assembly):
+        texts.append((target + sourcemap.SUFFIX, assembly.map_text))
+    if request.listing:
+        # In `asm --listing *.asm` the first source takes the place of the listing.
+        if request.listing.lower().endswith(".asm") and os.path.exists(request.listing):
+            message = f"will not write the listing over {request.listing}, which looks like a source"
+            raise Refused(Diagnostic(message, display_name(path), help="write --listing FILE.lst SOURCE"))
+        texts.append((request.listing, listing(assembly)))
+    outputs.write(path, texts)
+
+
+def _has_outdated_map(target: str, assembly: Assembly) -> bool:
+    """After an edit that leaves the words alone, an old map would still match but name the wrong lines."""
+    path = target + sourcemap.SUFFIX
+    if target == "-" or not os.path.isfile(path):
+        return False
+    try:
+        old = sourcemap.read(read_text(path), path, split_lines(assembly.text))
+    except Refused:
+        return False
+    return (old.file, old.source) != (assembly.source_map.file, assembly.source_map.source)
+
+
+def _report(request: Request, path: str, outputs: Outputs) -> None:
+    machine, assembly = request.machine, None
+    try:
+        text = read_text(path)
+        machine = machine_of(split_lines(text), display_name(path), machine)
+        assembly = _assembly(request, path, text, machine)
+        diagnostics = assembly.warnings
+    except Refused as refusal:
+        diagnostics = refusal.diagnostics
+    except MemoryError:
+        diagnostics = (_out_of_memory(path),)
+    fields = {
+        "file": path,
+        "machine": machine,
+        "object": assembly.text if assembly else None,
+        "map": assembly.map_text if assembly else None,
+        "diagnostics": [as_fields(diagnostic) for diagnostic in diagnostics],
+    }
+    write_output(json.dumps(fields) + "\n")
+    if assembly is None:
+        raise Refused  # with nothing to add on standard error
+
+
+def _disassemble(request: Request, path: str, outputs: Outputs) -> None:
+    text, name, map_path = read_text(path), display_name(path), path + sourcemap.SUFFIX
+    map_text = None
+    if path != "-" and os.path.isfile(map_path):
+        try:
+            map_text = read_text(map_path)
+            sourcemap.read(map_text, map_path, split_lines(text))
+        except Refused as refusal:
+            map_text = None
+            tell(evolve(refusal.diagnostics[0], severity="warning"), json=request.json_messages)
+    source = disassemble(text, name=name, machine=request.machine, map_text=map_text)
+    outputs.write(path, [(request.output or "-", source)])
+
+
+def _format(request: Request, path: str, outputs: Outputs) -> None:
+    text, name = read_text(path), display_name(path)
+    tidy = format_source(text, name=name, machine=request.machine, line_numbers=request.line_numbers)
+    if not (request.write or request.check):
+        outputs.write(path, [(request.output or "-", tidy)])
+        return
+    if "\r\n" in text:
+        tidy = tidy.replace("\n", "\r\n")
+    if tidy == text:
+        return
+    if request.check:
+        raise Refused(_first_untidy_line(text, tidy, name))
+    write_files({path: tidy})
+
+
+def _first_untidy_line(text: str, tidy: str, name: str) -> Diagnostic:
+    lines = split_lines(text)
+    pairs = enumerate(zip(lines, split_lines(tidy), strict=False), 1)
+    number = next((number for number, (old, new) in pairs if old != new), len(lines))
+    help = "tidy it with asm --format --write"
+    return Diagnostic("the file is not formatted", name, number, source_line=lines[number - 1], help=help)

@@ -1,0 +1,126 @@
+"""An Ace image as source again."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from asm.machines.ace.formatter import code_line, data_line, with_comment
+from asm.machines.ace.literals import ESCAPES
+from asm.machines.ace.tokens import KEYWORDS, NAME, Line
+from common.image import Image
+from common.isa import Instruction
+from common.machines.ace import ISA, SECTIONS
+from common.machines.ace.encoding import ABSOLUTE, LARGE, RELATIVE, SMALL
+from common.sourcemap import SourceMap
+
+_ESCAPED = {character: "\\" + letter for letter, character in ESCAPES.items() if letter not in "'?"}
+_SHORTEST_BLOCK = 4
+
+Names = dict[int, list[str]]
+
+
+def disassemble(image: Image, instructions: Sequence[Instruction], source_map: SourceMap | None) -> list[str]:
+    sections: list[Sequence[int | float | str]] = [image.ints, image.doubles, image.strings]
+    data, code = _names(source_map, sum(map(len, sections)), len(instructions))
+    _name_jump_targets(instructions, code, data)
+    lines: list[str] = []
+    address = 0
+    for section, values in zip(SECTIONS, sections, strict=False):
+        if values:
+            lines += [section, *_data_lines(values, address, data), ""]
+            address += len(values)
+    if address in data:  # labels of the first stack cell
+        lines[-1:] = [*(() if lines else ("INT",)), *(f"{name}:" for name in data[address]), ""]
+    return [*lines, "CODE", *_code_lines(instructions, code, source_map)]
+
+
+def _names(source_map: SourceMap | None, cells: int, instructions: int) -> tuple[Names, Names]:
+    """The map's data labels and code labels by address, without any that `asm` would refuse."""
+    data: Names = defaultdict(list)
+    code: Names = defaultdict(list)
+    for name, symbol in {
+        symbol.name: symbol for symbol in (source_map.symbols if source_map else ())
+    }.items():
+        names, end = (code, instructions) if symbol.kind == "code" else (data, cells)
+        if NAME.fullmatch(name) and name not in KEYWORDS and 0 <= symbol.value <= end:
+            names[symbol.value].append(name)
+    return data, code
+
+
+def _name_jump_targets(instructions: Sequence[Instruction], code: Names, data: Names) -> None:
+    taken = {name for names in (*code.values(), *data.values()) for name in names}
+    for address, (_, operands) in enumerate(instructions):
+        if operands and operands[0].mode in (ABSOLUTE, RELATIVE):
+            target = operands[0].value + (address if operands[0].mode == RELATIVE else 0)
+            if 0 <= target <= len(instructions) and target not in code:
+                name = f"L{target}"
+                while name in taken:
+                    name += "_"
+                code[target].append(name)
+
+
+def _data_lines(values: Sequence[int | float | str], base: int, names: Names) -> Iterator[str]:
+    edges = sorted(
+        {0, len(values), *(address - base for address in names if 0 <= address - base < len(values))}
+    )
+    for start, stop in pairwise(edges):
+        address = base + start
+        *others, label = [f"{name}:" for name in names.get(address, ())] or [""]
+        yield from others
+        for text, run in groupby(map(_value_text, values[start:stop])):
+            count = sum(1 for _ in run)
+            is_block = text in ("0", "0.0", '""') and count >= _SHORTEST_BLOCK
+            for shown in [f"[{count}]"] if is_block else [text] * count:
+                yield with_comment(data_line(label, shown), f"# {address}")
+                label = ""
+                address += count if is_block else 1
+
+
+def _value_text(value: int | float | str) -> str:
+    if isinstance(value, str):
+        return '"' + "".join(map(_character_text, value)) + '"'
+    return repr(value) if math.isfinite(value) else f"{value} # source cannot express this double"
+
+
+def _character_text(character: str) -> str:
+    if character in _ESCAPED or character.isprintable():
+        return _ESCAPED.get(character, character)
+    code = ord(character)
+    return f"\\{code:03o}" if code <= 0xFF else f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def _code_lines(
+    instructions: Sequence[Instruction], names: Names, source_map: SourceMap | None
+) -> Iterator[str]:
+    first_names = {address: labels[0] for address, labels in names.items()}
+    values = {symbol.name: symbol.value for symbol in source_map.symbols} if source_map else {}
+    for address, instruction in enumerate(instructions):
+        yield from (f"{name}:" for name in names.get(address, ()))
+        mnemonic, _, text = ISA.text(instruction, address, first_names, {}).partition(" ")
+        operands = text.split(", ")
+        if source_map and (number := source_map.line_at(address)):
+            _restore_labels(operands, instruction, source_map.source[number - 1], values)
+        comment = f"# {address}"
+        if instruction.operands and instruction.operands[0].mode == ABSOLUTE:
+            # A label here would assemble to a relative jump, which is another word.
+            target = first_names.get(instruction.operands[0].value)
+            comment += f", to {target}" if target else ""
+        yield with_comment(code_line("", mnemonic, ", ".join(operands)), comment)
+    yield from (f"{name}:" for name in names.get(len(instructions), ()))
+
+
+def _restore_labels(
+    operands: list[str], instruction: Instruction, source: str, values: dict[str, int]
+) -> None:
+    """A literal is only a number, but the source line tells which label it was written as."""
+    literals = [i for i, operand in enumerate(instruction.operands) if operand.mode in (SMALL, LARGE)]
+    if literals:
+        line = Line(source[:1000])
+        used = {
+            values[word]: word
+            for i, word in enumerate(line.words)
+            if word in values and not line.has_label_at(i)
+        }
+        for position in literals:
+            operands[position] = used.get(instruction.operands[position].value, operands[position])

@@ -1,0 +1,52 @@
+"""Ace's labels: which names may be one, and what to say about a name that is none."""
+
+import re
+
+from asm.machines.ace.tokens import KEYWORDS, NAME, Line, label_spellings
+from asm.source import Mistake, Source, Token, foreign_character
+from asm.symbols import Symbols
+from common.diagnostics import excerpt
+from common.machines.ace import SECTIONS
+from common.machines.ace.table import BY_MNEMONIC
+from common.sourcemap import Symbol, SymbolKind
+
+_LIKE_A_REGISTER = re.compile(r"[rR][0-9]+")
+
+
+class Labels(Symbols):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.spellings = label_spellings(source.lines)
+        # Names whose definition was wrong. Nothing is said about their uses.
+        self.doubtful: set[str] = set()
+
+    def add(self, line: Line, index: int, kind: SymbolKind, value: int) -> None:
+        name = line.token(index)
+        if mistake := _bad_name(name):
+            self.source.report(mistake)
+        elif not self.define(name, kind, value):
+            self.doubtful.add(name.text)
+
+    def find(self, name: str) -> Symbol | None:
+        return None if name in self.doubtful else self.defined.get(name)
+
+    def report_unknown(self, use: Token) -> None:
+        if use.text in self.spellings or use.text in self.doubtful:
+            return
+        if _LIKE_A_REGISTER.fullmatch(use.text):
+            self.source.error(use, f"there is no register {excerpt(use.text)}", "they are r0 to r63")
+        else:
+            self.resolve(use, f"define it by writing {use.text[:40]}: before an instruction or a value")
+
+
+def _bad_name(name: Token) -> Mistake | None:
+    text = name.text
+    if text in KEYWORDS:
+        noun = "an instruction" if text in BY_MNEMONIC else "a section" if text in SECTIONS else "a register"
+        return Mistake(name, f"{text} is {noun}, so it cannot be a label", f"call it {text}_1, for example")
+    if NAME.fullmatch(text):
+        return None
+    help = "a label starts with a letter from a to z or A to Z, and goes on with letters, digits and _"
+    if mistake := foreign_character(name, "a label"):
+        mistake.help = help
+    return mistake or Mistake(name, f"{excerpt(text)} cannot be a label", help)

@@ -1,0 +1,165 @@
+"""An instruction's text, read and checked against its row of the table."""
+
+from typing import NamedTuple
+
+from asm.machines.ace.literals import read_int
+from asm.machines.ace.tokens import NAME, Line, keyword
+from asm.source import Mistake, Token, unexpected
+from common.diagnostics import excerpt
+from common.isa import Operand, Row
+from common.machines.ace.encoding import ABSOLUTE, MEMORY, REGISTER, RELATIVE, SMALL, allows
+from common.machines.ace.table import BY_MNEMONIC, FORMS, REGISTER_NUMBERS, TYPES
+
+LITERAL = SMALL  # every literal starts out small, and grows when its instruction is encoded
+
+_REGISTERS = {name: Operand(REGISTER, number) for name, number in REGISTER_NUMBERS.items()}
+_CELLS = {name: Operand(MEMORY, number) for name, number in REGISTER_NUMBERS.items()}
+_TYPE_NAMES = {"d": "double", "s": "string"}
+_COUNTS = ("no operands", "1 operand", "2 operands", "3 operands")
+
+
+class Statement(NamedTuple):
+    """An instruction as it is written. An operand that is a string is a label."""
+
+    row: Row
+    operands: tuple[Operand | str, ...]
+    start: int  # which word of its line the mnemonic is
+
+    def operand_token(self, line: Line, position: int) -> Token:
+        commas = [index for index in range(self.start, len(line.words)) if line.words[index] == ","]
+        edges = [self.start, *commas, len(line.words)]
+        return line.token(edges[position] + 1, edges[position + 1])
+
+
+def read_statement(row: Row, line: Line, start: int, labels: set[str]) -> Statement:
+    words = line.words
+    is_jump = FORMS[row.mnemonic] == "jump"
+    operands: list[Operand | str] = []
+    index = start + 1
+    while index < len(words):
+        if operands:
+            if words[index] != ",":
+                raise _missing_comma(line, index, labels)
+            index += 1
+        word = line.word(index)
+        if word == "[":
+            operands.append(_cell(line, index, labels))
+            index += 3
+        else:
+            operands.append(_REGISTERS.get(word) or _value(line, index, labels, is_jump))
+            index += 1
+    statement = Statement(row, tuple(operands), start)
+    _check_count(statement, line)
+    _check_modes(statement, line)
+    return statement
+
+
+def _value(line: Line, index: int, labels: set[str], is_jump: bool) -> Operand | str:
+    word = line.word(index)
+    if word in labels:
+        return word
+    if NAME.fullmatch(word):
+        reserved = keyword(word, labels)
+        if reserved is None:
+            return word
+        if reserved in _REGISTERS:
+            return _REGISTERS[reserved]
+        if reserved == "pc":
+            help = "for a code address, use a label; for a jump from here, an offset such as +2"
+            raise Mistake(line.token(index), "the pc cannot be an operand", help)
+        raise _unexpected_keyword(line, index, reserved)
+    value = read_int(line, index, "an operand")
+    if is_jump:
+        return Operand(RELATIVE if word[0] in "+-" else ABSOLUTE, value)
+    return Operand(LITERAL, value)
+
+
+def _cell(line: Line, index: int, labels: set[str]) -> Operand:
+    inside, after = line.word(index + 1), line.word(index + 2)
+    cell = _CELLS.get(inside) or _CELLS.get(keyword(inside, labels) or "")
+    if cell and after == "]":
+        return cell
+    if "+" in inside + after or "-" in inside[1:] + after:
+        stop = line.words.index("]", index) + 1 if "]" in line.words[index:] else index + 2
+        help = "work out the address in a register first: iadd 1, r1, r2 then use [r2]"
+        raise Mistake(line.token(index, stop), "brackets hold a register alone, without an offset", help)
+    if cell:
+        raise unexpected(line.token(index + 2), "a closing ]")
+    if after == "]" and inside[0] in "rR" and inside[1:].isdigit() and inside not in labels:
+        raise Mistake(line.token(index + 1), f"there is no register {excerpt(inside)}", "they are r0 to r63")
+    if after == "]" and (NAME.fullmatch(inside) or inside.isdigit()) and not keyword(inside, labels):
+        noun = "number" if inside.isdigit() else "label"
+        help = f"load its address first: icopy {inside[:40]}, r0 then icopy [r0], r0"
+        if line.word(index - 1).lower() != "icopy":
+            help = f"load its address first: icopy {inside[:40]}, r0 then use [r0] here"
+        raise Mistake(line.token(index, index + 3), f"a {noun} cannot stand in brackets", help)
+    raise unexpected(line.token(index + 1), "a register")
+
+
+def _missing_comma(line: Line, index: int, labels: set[str]) -> Mistake:
+    word = line.words[index]
+    if reserved := keyword(word, labels):
+        if reserved not in _REGISTERS:
+            return _unexpected_keyword(line, index, reserved)
+    elif word.startswith((";", "//", "/*")):
+        return Mistake(line.token(index), "this is not how a comment starts", "a comment starts with #")
+    mistake = unexpected(line.token(index), "a comma or the end of the line")
+    if word == ":":
+        mistake.help = "a label stands at the start of its line, before the instruction"
+    elif word in "+-*/":
+        mistake.help = "the assembler does no arithmetic: work the value out with instructions"
+    elif word != "]":
+        mistake.help = mistake.help or "operands are separated by commas, and a comment starts with #"
+    return mistake
+
+
+def _unexpected_keyword(line: Line, index: int, reserved: str) -> Mistake:
+    if reserved in BY_MNEMONIC:
+        help = "a line holds only one instruction, and a label cannot have an instruction's name"
+        return Mistake(line.token(index), f"{reserved} is an instruction, not an operand", help)
+    return Mistake(line.token(index), f"{reserved} is a reserved word, not an operand")
+
+
+def _check_count(statement: Statement, line: Line) -> None:
+    row, operands, start = statement
+    form = FORMS[row.mnemonic]
+    most = 1 if form == "jump" else len(TYPES[row.mnemonic])
+    if len(operands) == most or (form == "binary" and len(operands) == 2):
+        return
+    needed = "2 or 3 operands" if form == "binary" else _COUNTS[most]
+    at = statement.operand_token(line, most) if len(operands) > most else line.token(start, len(line.words))
+    raise Mistake(at, f"{row.mnemonic} takes {needed}, not {len(operands)}", _usage(row))
+
+
+def _usage(row: Row) -> str:
+    return f"{row.mnemonic} {row.shape}".rstrip() + f" means: {row.meaning}"
+
+
+def _check_modes(statement: Statement, line: Line) -> None:
+    row, operands, _ = statement
+    form, types = FORMS[row.mnemonic], TYPES[row.mnemonic]
+    for position, operand in enumerate(operands):
+        mode = LITERAL if isinstance(operand, str) else operand.mode
+        role = len(types) - 1 if position == len(operands) - 1 else position
+        if mode != MEMORY if form == "jump" else allows(row.mnemonic, role, mode):
+            continue
+        at = statement.operand_token(line, position)
+        if form == "jump":
+            help = f"load the address into a register first: icopy {at.text}, r0 then {row.mnemonic} r0"
+            raise Mistake(at, "a jump cannot take its target from memory", help)
+        if types[role] != "i":
+            message = f"{row.mnemonic} needs a {_TYPE_NAMES[types[role]]} here, which lives in a memory cell"
+            raise Mistake(at, message, _reach_the_cell(at.text[:40], operand))
+        message = (
+            f"the result of {row.mnemonic} goes into its last operand, which must be a register or [register]"
+        )
+        help = _reach_the_cell(operand[:40], operand) if isinstance(operand, str) else _usage(row)
+        raise Mistake(at, message, help)
+
+
+def _reach_the_cell(text: str, operand: Operand | str) -> str:
+    if isinstance(operand, str):
+        return f"load its address first: icopy {text}, r0 then use [r0] here"
+    if operand.mode == REGISTER:
+        return f"if {text} holds the cell's address, write [{text}]"
+    return "give the value a label in its data section, icopy the label to r0, then use [r0] here"

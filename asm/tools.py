@@ -1,0 +1,39 @@
+"""The disassembler and the formatter, for any machine."""
+
+from asm.assembler import machine_of
+from asm.syntax import syntax_for
+from common import sourcemap
+from common.detect import object_machine
+from common.diagnostics import Diagnostic, Refused
+from common.loader import load_image
+from common.text import split_lines
+
+
+def disassemble(
+    text: str, *, name: str = "<object>", machine: str | None = None, map_text: str | None = None
+) -> str:
+    """Source for the program in an object file, with the real labels if its map is given.
+
+    Raises `Refused` for a faulty object file, and for a map that is not this file's.
+    """
+    lines = split_lines(text)
+    found = object_machine(lines, name)
+    if found is None:
+        help = "--disassemble reads what asm writes; to see source beside its words, use --listing"
+        raise Refused(Diagnostic("this is not an object file", name, 1, help=help))
+    syntax = syntax_for(machine or found)
+    image, instructions = load_image(syntax.isa, lines, name)
+    source_map = None if map_text is None else sourcemap.read(map_text, name + sourcemap.SUFFIX, lines)
+    return _joined(syntax.disassemble(image, instructions, source_map))
+
+
+def format_source(
+    text: str, *, name: str = "<source>", machine: str | None = None, line_numbers: bool = False
+) -> str:
+    """The same program tidied, with its comments. Raises `Refused` for what is not source."""
+    lines = split_lines(text)
+    return _joined(syntax_for(machine_of(lines, name, machine)).format(lines, line_numbers))
+
+
+def _joined(lines: list[str]) -> str:
+    return "".join(line + "\n" for line in lines)
