@@ -1,0 +1,50 @@
+"""Source files reach `avm` by way of `asm`, run as a separate process."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attrs import evolve
+
+from common.diagnostics import Diagnostic
+from common.rendering import from_json
+
+
+class Assembled(NamedTuple):
+    file: str
+    text: str | None  # None when it did not assemble
+    map_text: str | None
+    diagnostics: Sequence[Diagnostic]
+
+
+def asm_command(files: Sequence[str], machine: str | None, classic: bool) -> list[str]:
+    """Prints a line for `parse_answer` for each file, in order, and writes nothing to disk."""
+    # The asm installed beside this avm, never an `asm` folder where the user happens to stand.
+    home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    start = "import sys; sys.path.append(sys.argv.pop(1)); from asm.__main__ import main; main()"
+    options = [*(["--machine", machine] if machine else []), *(["--classic"] if classic else [])]
+    return [sys.executable, "-P", "-c", start, home, "--json", *options, "--", *files]
+
+
+def parse_answer(line: str | bytes) -> Assembled:
+    answer = json.loads(line)
+    diagnostics = [from_json(json.dumps(fields)) for fields in answer["diagnostics"]]
+    return Assembled(answer["file"], answer["object"], answer["map"], diagnostics)
+
+
+def assemble_text(text: str, name: str, machine: str | None, classic: bool) -> Assembled:
+    """The text is sent, not the path, as a pipe can be read only once."""
+    command = asm_command(["-"], machine, classic)
+    done = subprocess.run(command, input=text.encode("utf-8", "replace"), capture_output=True, check=False)
+    try:
+        _, object_text, map_text, diagnostics = parse_answer(done.stdout)
+    except ValueError:
+        last_words = done.stderr.decode("utf-8", "replace").strip().rpartition("\n")[2]
+        message = f"the assembler stopped with exit code {done.returncode}: {last_words}"
+        return Assembled(name, None, None, [Diagnostic(message, name)])
+    if map_text:
+        map_text = json.dumps({**json.loads(map_text), "file": name})
+    return Assembled(name, object_text, map_text, [evolve(found, file=name) for found in diagnostics])

@@ -1,0 +1,1 @@
+"""The command layer: the only part of `avm` that prints or exits."""

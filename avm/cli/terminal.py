@@ -1,0 +1,74 @@
+"""Standard input and Ctrl-C, for a running program."""
+
+import codecs
+import io
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from avm.core.state import State
+from common.console import write_error
+
+_CHUNK_BYTES = 1 << 16
+_PATIENCE_SECONDS = 0.05
+
+
+class Reader:
+    """The `fetch` of an `Input` that reads from a descriptor. Set `state` before the first read."""
+
+    state: State
+
+    def __init__(self, descriptor: int = 0) -> None:
+        self._descriptor = descriptor
+        self._decoder = io.IncrementalNewlineDecoder(
+            codecs.getincrementaldecoder("utf-8-sig")("replace"), True
+        )
+        self._is_done: Callable[[float], bool] | None = None
+        self._data = b""
+
+    def __call__(self, prompt: str) -> str:
+        self.state.check_clock()
+        self.state.output.flush()
+        if prompt and os.isatty(self._descriptor):
+            write_error(prompt)
+        while True:
+            data = self._read()
+            if (text := self._decoder.decode(data, not data)) or not data:
+                return text
+
+    def _read(self) -> bytes:
+        """On a thread, because no portable read can give up when the time limit comes."""
+        from threading import Event, Thread
+
+        def read(done: Event) -> None:
+            try:
+                self._data = os.read(self._descriptor, _CHUNK_BYTES)
+            except OSError:
+                self._data = b""
+            done.set()
+
+        if self._is_done is None:
+            done = Event()
+            self._is_done = done.wait
+            Thread(target=read, args=(done,), daemon=True).start()
+        while not self._is_done(_PATIENCE_SECONDS):
+            self.state.check_clock()
+        self._is_done = None
+        return self._data
+
+
+@contextmanager
+def interruptible(state: State) -> Iterator[None]:
+    """Ctrl-C stops the run between two instructions. A second one does not wait for that."""
+
+    def interrupt(*_: object) -> None:
+        if state.interrupted:
+            raise KeyboardInterrupt
+        state.interrupted = True
+
+    earlier = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)

@@ -1,0 +1,101 @@
+"""What the virtual machine needs from each machine's semantics."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from avm.core.ops import Ops
+from avm.core.program import Program
+from avm.core.stops import Fault
+from common.isa import Instruction, InstructionSet
+
+if TYPE_CHECKING:
+    from avm.core.state import State
+    from common.sourcemap import Symbol, SymbolKind
+
+
+class Options(NamedTuple):
+    """The choices that change what a machine does. None is the machine's default."""
+
+    classic: bool = False
+    quiet: bool = False
+    stack: int | None = None
+    memory: int | None = None
+    start_line: int | None = None
+
+
+class Machine(ABC):
+    """One program on its machine. It holds only what never changes: a run's own values are in `State`."""
+
+    isa: ClassVar[InstructionSet]
+    word_bits: ClassVar[int] = 32  # or 64
+    typed: ClassVar[bool] = False  # whether cells hold doubles and strings too, and start unset
+    registers: ClassVar[Sequence[str]] = ()  # by number; users see none whose name starts with `_`
+    condition: ClassVar[int | None] = None  # a register that compiled code sets only where it may be read
+    takes: ClassVar[Sequence[str]] = ()  # the `Options` that mean something here
+    default_file: ClassVar[str | None] = None  # what `avm --machine NAME` runs when given no file
+
+    def __init__(self, program: Program, options: Options) -> None:
+        """Raises `Refused` for options that do not suit the program."""
+        self.program = program
+        self.options = options
+        self.code: Sequence[Instruction | None] = program.instructions
+        self.cells = self.isa.cells(program.image)
+        self.memory_size = len(self.cells)
+        self.compiled: dict[object, Any] = {}  # the engines keep their work here
+
+    @abstractmethod
+    def execute(self, m: Ops, instruction: Instruction) -> None:
+        """The meaning of every instruction."""
+
+    def start(self, state: "State") -> None:  # noqa: B027
+        """Before the first step. Registers and the pc are 0, and memory holds `cells`."""
+
+    def finish(self, state: "State") -> None:  # noqa: B027
+        """After the program has ended well."""
+
+    def off_code(self, state: "State") -> None:
+        """The pc is at no instruction. Raise a fault, or return to end the program."""
+        raise Fault("the program ran past its last instruction", address=len(self.code) - 1)
+
+    def stack(self, state: "State") -> range:
+        """The addresses of the cells now on the stack, the top one last."""
+        return range(0)
+
+    def call_chain(self, state: "State") -> Sequence[int]:
+        """The addresses of the calls that have not returned, the latest first."""
+        return ()
+
+    def drawing(self, state: "State") -> str | None:
+        """What the program has drawn, as SVG."""
+        return None
+
+    def register_text(self, register: int, value: int) -> str:
+        return str(value)
+
+    def register_named(self, name: str) -> int | None:
+        folded = [register.lower() for register in self.registers]
+        return folded.index(name.lower()) if name.lower() in folded and name[0] != "_" else None
+
+    @cached_property
+    def symbols(self) -> "Sequence[Symbol]":
+        return self.program.source_map.symbols if self.program.source_map else ()
+
+    @cached_property
+    def code_labels(self) -> Mapping[int, str]:
+        return self._labels("code")
+
+    @cached_property
+    def data_labels(self) -> Mapping[int, str]:
+        return self._labels("data")
+
+    def instruction_at(self, address: int) -> Instruction | None:
+        return self.code[address] if 0 <= address < len(self.code) else None
+
+    def disassemble(self, address: int) -> str:
+        instruction = self.instruction_at(address)
+        return self.isa.text(instruction, address, self.code_labels, self.data_labels) if instruction else ""
+
+    def _labels(self, kind: "SymbolKind") -> dict[int, str]:
+        return {symbol.value: symbol.name for symbol in reversed(self.symbols) if symbol.kind == kind}

@@ -1,0 +1,19 @@
+"""What a tool wants to see of a run. A run without a probe pays nothing for it."""
+
+from typing import NamedTuple
+
+from avm.core.places import Place
+
+
+class Probe(NamedTuple):
+    breaks: frozenset[int] = frozenset()  # stop on arriving at one of these addresses
+    watches: frozenset[Place] = frozenset()  # stop after an instruction that writes one of these
+    counting: bool = False  # keep the `Tally`
+
+
+class Tally:
+    """Not part of a snapshot: a replay counts again, unless its probe is not counting."""
+
+    def __init__(self, code_size: int) -> None:
+        self.runs = [0] * code_size  # how often each instruction has run
+        self.stores = 0  # writes to memory cells

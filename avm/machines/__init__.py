@@ -1,0 +1,1 @@
+"""Each machine's semantics: a `MACHINE` class, written in the operations of `avm.core.ops`."""

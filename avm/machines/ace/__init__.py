@@ -1,0 +1,77 @@
+"""The Ace machine: its registers, its stack, and the start and end of a run."""
+
+from collections.abc import Sequence
+
+from avm.core.machine import Machine, Options
+from avm.core.ops import EQUAL, GREATER, INT, LESS, UNORDERED, Ops
+from avm.core.program import Program
+from avm.core.state import State
+from avm.machines.ace.access import CONDITION, INPUT, UNTESTED_END, Access
+from avm.machines.ace.semantics import execute
+from common.diagnostics import Diagnostic, Refused
+from common.isa import Instruction
+from common.limits import MAX_CELLS
+from common.machines.ace import ISA
+from common.machines.ace.table import BY_MNEMONIC, FP, REGISTER_NAMES, REGISTER_NUMBERS, SP
+
+DEFAULT_STACK = 1 << 20
+
+_CONDITION_NAMES = {LESS: "less", EQUAL: "equal", GREATER: "greater", UNORDERED: "unordered"}
+
+
+class Ace(Machine):
+    isa = ISA
+    typed = True
+    registers = (*REGISTER_NAMES, "cond", "_input")
+    condition = CONDITION
+    takes = ("stack",)
+
+    def __init__(self, program: Program, options: Options) -> None:
+        super().__init__(program, options)
+        self.code = [*program.instructions, Instruction(BY_MNEMONIC["halt"])]
+        self.stack_base = len(self.cells)
+        self.memory_size = self.stack_base + (DEFAULT_STACK if options.stack is None else options.stack)
+        if self.memory_size > MAX_CELLS:
+            message = f"data and stack need {self.memory_size:,} memory cells, but the limit is {MAX_CELLS:,}"
+            help = f"use --stack {MAX_CELLS - self.stack_base} or less"
+            raise Refused(Diagnostic(message, program.name, help=help))
+
+    def execute(self, m: Ops, instruction: Instruction) -> None:
+        execute(m, Access(m, self.stack_base, self.memory_size, len(self.code)), instruction)
+
+    def start(self, state: State) -> None:
+        registers = state.memory.registers
+        registers[SP] = registers[FP] = self.stack_base
+        registers[CONDITION] = EQUAL
+
+    def finish(self, state: State) -> None:
+        if state.memory.registers[INPUT] == UNTESTED_END:
+            message = "a read met the end of the input and left its target as it was"
+            state.warn(message, "give the program more input, or test for the end with beof")
+
+    def stack(self, state: State) -> range:
+        return range(self.stack_base, min(state.memory.registers[SP], self.memory_size))
+
+    def call_chain(self, state: State) -> Sequence[int]:
+        """Follows the saved frame pointers for as long as the program has left them believable."""
+        kinds, ints, frame = state.memory.kinds, state.memory.ints, state.memory.registers[FP]
+        sites = []
+        while (
+            self.stack_base + 2 <= frame <= self.memory_size and kinds[frame - 1] == kinds[frame - 2] == INT
+        ):
+            site, outer = ints[frame - 2] - 1, ints[frame - 1]
+            caller = self.instruction_at(site)
+            if caller is None or caller.row.flow != "call":
+                break
+            sites.append(site)
+            frame = outer if outer < frame else 0
+        return sites
+
+    def register_text(self, register: int, value: int) -> str:
+        return _CONDITION_NAMES.get(value, str(value)) if register == CONDITION else str(value)
+
+    def register_named(self, name: str) -> int | None:
+        return REGISTER_NUMBERS.get(name.lower(), super().register_named(name))
+
+
+MACHINE = Ace

@@ -1,0 +1,112 @@
+"""One run of a program, which can be advanced a little at a time."""
+
+import sys
+from collections.abc import Sequence
+from typing import Literal, cast
+
+from avm.core.machine import Machine
+from avm.core.places import Change
+from avm.core.probe import Probe, Tally
+from avm.core.state import Limits, State
+from avm.core.stops import Fault, Interrupted, LimitReached, NeedInput, Stop
+from avm.core.streams import Input, Output
+from avm.engines.interpreter import Interpreter
+from common.diagnostics import Diagnostic
+from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_INTERRUPTED, EXIT_LIMIT
+
+Engine = Literal["auto", "interp", "native"]
+Status = Literal["running", "break", "watch", "input", "halted", "fault", "limit", "interrupted"]
+
+EXIT_CODES = {"halted": EXIT_DONE, "fault": EXIT_FAULT, "limit": EXIT_LIMIT, "interrupted": EXIT_INTERRUPTED}
+
+_STATUS_OF: dict[type[Stop], Status] = {
+    Fault: "fault",
+    LimitReached: "limit",
+    Interrupted: "interrupted",
+    NeedInput: "input",
+}
+
+
+class Run:
+    """Any stop leaves the state whole: it may be changed or restored, and then advanced again."""
+
+    def __init__(
+        self, machine: Machine, limits: Limits, input: Input, output: Output, engine: Engine = "auto"
+    ) -> None:
+        self.machine = machine
+        self.state = State(machine, limits, input, output)
+        self.status: Status = "running"
+        self.stop: Stop | None = None
+        self._interpreter = Interpreter(self.state)
+        self._unfinished: tuple[int, int] | None = None
+        self._failed_start: Stop | None = None
+        try:
+            machine.start(self.state)
+        except Stop as stop:
+            self._failed_start = stop
+        output.flush()
+
+    def attach(self, probe: Probe | None) -> None:
+        """With a probe, even an empty one, the run is interpreted and every register stays exact."""
+        self._interpreter.attach(probe)
+
+    @property
+    def tally(self) -> Tally:
+        return self._interpreter.tally
+
+    @property
+    def changes(self) -> Sequence[Change]:
+        """With a probe: the writes of the last instruction, after `advance(1)` or a stop at a watch."""
+        return self._interpreter.changes
+
+    def advance(self, steps: int | None = None) -> Status:
+        """Run exactly so many instructions, or to the end, unless something stops the program first."""
+        state = self.state
+        if self._unfinished and self._unfinished[0] == state.steps:
+            state.output.rewind(self._unfinished[1])  # or the prompt of a read would show twice
+        self.stop = self._unfinished = None
+        try:
+            self.status = self._advance(sys.maxsize if steps is None else state.steps + steps)
+        except MemoryError:
+            self.status, self.stop = "limit", LimitReached("this computer has no more memory to give")
+        except Stop as stop:
+            self.status, self.stop = _STATUS_OF[type(stop)], stop
+            if self.status in ("input", "interrupted"):
+                state.interrupted = False
+                if self._interpreter.evaluator.unfinished:
+                    self._unfinished = (state.steps, self._interpreter.evaluator.output_before)
+        state.output.flush()
+        return self.status
+
+    def explain(self) -> Diagnostic | None:
+        """Why the latest `advance` ended in a fault, a limit or an interruption."""
+        if self.stop is None or self.status == "input":
+            return None
+        from avm.explain import explain
+
+        return explain(self.stop, self.state, self._interpreter.evaluator)
+
+    def _advance(self, goal: int) -> Status:
+        state, interpreter, max_steps = self.state, self._interpreter, self.state.limits.max_steps
+        if self._failed_start:
+            raise self._failed_start
+        if state.halted:
+            return "halted"
+        until = goal if max_steps is None else min(goal, max_steps)
+        interpreter.hit = None
+        while state.steps < until and not state.halted and not interpreter.hit:
+            state.check_clock()
+            interpreter.run(20_000, until)
+            state.output.flush()
+        if not state.halted and self.machine.instruction_at(state.pc) is None:
+            interpreter.step()  # leaving the code is no step, so no limit forbids it
+        if state.halted:
+            self.machine.finish(state)
+            return "halted"
+        if interpreter.hit:
+            return cast(Status, interpreter.hit)
+        if state.steps < goal:
+            raise LimitReached(
+                f"the step limit of {max_steps:,} was reached", "if it is no endless loop, allow more steps"
+            )
+        return "running"

@@ -1,0 +1,44 @@
+"""What many tests need: the two commands as a user runs them, and source run in one call."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import asm
+import avm
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "samples"
+SHARED = ROOT.parent / "shared"
+ENGINES = ("interp", "native", "auto")
+
+
+class Done(NamedTuple):
+    code: int
+    stdout: str
+    stderr: str
+
+
+def command(name, *arguments, stdin="", cwd=None, env=None):
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", name, *map(str, arguments)],
+        input=stdin.encode(),
+        capture_output=True,
+        cwd=cwd,
+        env=env,
+        timeout=120,
+        check=False,
+    )
+    result = Done(done.returncode, done.stdout.decode(), done.stderr.decode())
+    assert "Traceback" not in result.stderr, result.stderr
+    return result
+
+
+def load_source(source, machine=None, classic=False, name="prog.asm"):
+    assembly = asm.assemble(source, name=name, machine=machine, classic=classic)
+    return avm.load(assembly.text, name=name, map_text=assembly.map_text)
+
+
+def run_source(source, input="", *, machine=None, **options):
+    return avm.run(load_source(source, machine, options.get("classic", False)), input, **options)
