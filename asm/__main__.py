@@ -1,15 +1,13 @@
 """The entry point of `asm` and `python -m asm`."""
 
-import gc
 import sys
 
-from common.console import write_error
-from common.limits import EXIT_DONE, EXIT_INTERRUPTED
+from common.console import tell, write_error
+from common.diagnostics import Refused
+from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
 
 
 def main() -> None:
-    # A large file becomes millions of small objects that all stay alive, so frequent collection is wasted.
-    gc.set_threshold(200_000)
     try:
         sys.exit(_run(sys.argv[1:]))
     except KeyboardInterrupt:
@@ -17,17 +15,20 @@ def main() -> None:
         sys.exit(EXIT_INTERRUPTED)
     except BrokenPipeError:
         sys.exit(EXIT_DONE)
+    except Refused as refusal:
+        tell(*refusal.diagnostics)
+        sys.exit(EXIT_REFUSED)
 
 
 def _run(arguments: list[str]) -> int:
-    # A call without options need not wait for typer to load.
-    if arguments and not any(argument.startswith("-") for argument in arguments):
+    # Plain file names need not wait for typer to load. On Windows it is typer that expands wildcards.
+    if arguments and not any(word.startswith("-") or "*" in word or "?" in word for word in arguments):
         from asm.command.jobs import Request, run
 
         return run(Request(arguments))
     from asm.command.options import app
 
-    app(arguments, prog_name="asm")
+    app(prog_name="asm")
     return EXIT_DONE
 
 

@@ -1,6 +1,8 @@
 """Source text to an object file."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from attrs import evolve, frozen
 
@@ -43,8 +45,9 @@ def assemble(
     lines = split_lines(text)
     syntax = syntax_for(machine_of(lines, name, machine))
     source = Source(name, lines, classic)
-    image, code_lines, data_lines, symbols = syntax.translate(source)
-    diagnostics = sorted(source.diagnostics, key=lambda found: (found.line or 0, found.column or 0))
+    with _collector_paused():
+        image, code_lines, data_lines, symbols = syntax.translate(source)
+    diagnostics = source.in_order()
     if strict:
         diagnostics = [evolve(found, severity="error") for found in diagnostics]
     if any(found.severity == "error" for found in diagnostics):
@@ -55,6 +58,18 @@ def assemble(
         raise Refused(Diagnostic(message, name, 1))
     source_map = SourceMap(name, lines, code_lines, data_lines, symbols)
     return Assembly(syntax.isa.name, object_text, tuple(diagnostics), image, source_map)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file becomes millions of objects that all stay alive: searching them for garbage is waste."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def machine_of(lines: Sequence[str], name: str, asked: str | None) -> str:

@@ -1,19 +1,26 @@
 """A source file being assembled, and the messages that it has earned."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from common.diagnostics import Diagnostic, Severity, closest, excerpt
+from common.diagnostics import Diagnostic, Refused, Severity, closest, excerpt
 
 # Each suggestion searches all names, so a file of nothing but errors must not get one for each.
 _MOST_SUGGESTION_WORK = 300_000
+# Each message quotes its line, so junk could otherwise earn messages that fill the memory.
+MOST_MESSAGES = 100_000
+MOST_MESSAGES_A_LINE = 20
 
 _TYPOGRAPHIC = {
     **dict.fromkeys("\u201c\u201d\u201e\u201f\xab\xbb", ("a curly quote", '"')),
     **dict.fromkeys("\u2018\u2019\u201a\u201b\xb4", ("a curly quote", "'")),
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", ("a typographic dash", "-")),
 }
+_ANY_TYPOGRAPHIC = re.compile(f"[{''.join(_TYPOGRAPHIC)}]")
+_FOREIGN = re.compile(r"[^\t -~]")
 
 
 class Token(NamedTuple):
@@ -39,11 +46,12 @@ class Source:
         self.diagnostics: list[Diagnostic] = []
         self.failed = False
         self._suggestion_work = 0
+        self._messages_on: Counter[int] = Counter()
 
     def error(self, at: Token | int, message: str, help: str | None = None) -> None:
         """`at` is a token, or the number of a line that is wrong as a whole."""
-        self.failed = True
         self._add("error", at, message, help)
+        self.failed = True
 
     def warn(self, at: Token | int, message: str, help: str | None = None) -> None:
         self._add("warning", at, message, help)
@@ -62,8 +70,20 @@ class Source:
         self._suggestion_work += len(names)
         return closest(word, names)
 
+    def in_order(self) -> list[Diagnostic]:
+        return sorted(self.diagnostics, key=lambda found: (found.line or 0, found.column or 0))
+
     def _add(self, severity: Severity, at: Token | int, message: str, help: str | None) -> None:
         line, column, length = (at, None, 1) if isinstance(at, int) else (at.line, at.column, len(at.text))
+        self._messages_on[line] += 1
+        # A first error is never dropped, or the file would pass.
+        is_spare = self.failed or severity == "warning"
+        is_full = len(self.diagnostics) >= MOST_MESSAGES
+        if is_full and self.failed:
+            last = Diagnostic(f"giving up after {MOST_MESSAGES:,} messages", self.file, line)
+            raise Refused(*self.in_order(), last)
+        if is_spare and (is_full or self._messages_on[line] > MOST_MESSAGES_A_LINE):
+            return
         shown = self.lines[line - 1] if 0 < line <= len(self.lines) else None
         self.diagnostics.append(
             Diagnostic(message, self.file, line, column, length or 1, severity, shown, help)
@@ -72,22 +92,19 @@ class Source:
 
 def typographic_mistake(token: Token, only: str | None = None) -> Mistake | None:
     """Names the first character that a word processor put in place of a plain one, or of `only`."""
-    for offset, character in enumerate(token.text):
-        if character in _TYPOGRAPHIC and only in (None, _TYPOGRAPHIC[character][1]):
-            name, plain = _TYPOGRAPHIC[character]
-            at = Token(character, token.line, token.column + offset)
-            return Mistake(
-                at, f"{character} is {name} (U+{ord(character):04X})", f"type a plain {plain} instead"
-            )
+    for match in _ANY_TYPOGRAPHIC.finditer(token.text):
+        name, plain = _TYPOGRAPHIC[match[0]]
+        if only in (None, plain):
+            at = Token(match[0], token.line, token.column + match.start())
+            return Mistake(at, f"{at.text} is {name} (U+{ord(at.text):04X})", f"type a plain {plain} instead")
     return None
 
 
 def foreign_character(token: Token, place: str) -> Mistake | None:
     """Names the first character that is not plain ASCII: it may be invisible, or look like another."""
-    for offset, character in enumerate(token.text):
-        if not (character.isascii() and (character.isprintable() or character == "\t")):
-            at = Token(character, token.line, token.column + offset)
-            return typographic_mistake(at) or Mistake(at, f"{_named(character)} cannot stand in {place}")
+    if match := _FOREIGN.search(token.text):
+        at = Token(match[0], token.line, token.column + match.start())
+        return typographic_mistake(at) or Mistake(at, f"{_named(at.text)} cannot stand in {place}")
     return None
 
 

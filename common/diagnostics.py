@@ -7,6 +7,8 @@ from attrs import frozen
 
 Severity = Literal["error", "warning", "note"]
 
+_MOST_COMPARED = 500
+
 
 @frozen
 class Diagnostic:
@@ -49,5 +51,12 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
-    matches = get_close_matches(word.casefold()[:64], by_folded, n=1)
+    word = word.casefold()[:64]
+    names = list(by_folded)
+    if len(names) > _MOST_COMPARED:
+        # Comparing is slow, and a single slip leaves the front or the back of a word as it was.
+        front, back = word[: len(word) // 2], word[len(word) // 2 + 1 :]
+        names = [name for name in names if name.startswith(front) or name.endswith(back)]
+        names = [name for name in names if abs(len(name) - len(word)) <= 1]
+    matches = get_close_matches(word, names, n=1)
     return by_folded[matches[0]] if matches else None

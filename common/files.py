@@ -1,5 +1,6 @@
 """Writing files so that a failure loses nothing."""
 
+import errno
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,20 +9,21 @@ from common.diagnostics import Diagnostic, Refused
 from common.text import reason
 
 
-def write_files(texts: Mapping[str, str]) -> None:
+def write_files(texts: Mapping[str, str | bytes]) -> None:
     """Write each text to its path. No file is replaced until all of them are safely on disk."""
     staged: dict[str, str] = {}
     path = ""
     try:
         for path, text in texts.items():
-            # A device or a pipe cannot be replaced, and opening a folder gives the right error.
-            in_place = os.path.exists(path) and not os.path.isfile(path)
+            in_place = not is_ordinary(path)
             if not in_place:
+                if os.path.exists(path) and not os.access(path, os.W_OK):
+                    raise OSError(errno.EROFS, "it is read-only")
                 folder = os.path.dirname(os.path.realpath(path))
                 staged[path] = os.path.join(folder, f".{os.urandom(6).hex()}.tmp")
-            with open(staged.get(path, path), "wb" if in_place else "xb") as file:
-                file.write(text.encode("utf-8", "backslashreplace"))
-            if os.path.isfile(path):
+            with open(staged.get(path, path), "ab" if in_place else "xb") as file:
+                file.write(text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace"))
+            if path in staged and os.path.isfile(path):
                 os.chmod(staged[path], os.stat(path).st_mode)
         for path, temporary in staged.items():
             os.replace(temporary, os.path.realpath(path))
@@ -31,6 +33,13 @@ def write_files(texts: Mapping[str, str]) -> None:
         for temporary in staged.values():
             with suppress(OSError):
                 os.remove(temporary)
+
+
+def is_ordinary(path: str) -> bool:
+    """False for a folder, and for a device or a pipe, which can be written to but not replaced."""
+    if path.startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/")) or path.endswith(("/", os.sep)):
+        return False
+    return os.path.isfile(path) or not os.path.exists(path)
 
 
 def same_file(first: str, second: str) -> bool:

@@ -12,6 +12,10 @@ STDIN_NAME = "<stdin>"
 
 def read_text(path: str | PathLike[str]) -> str:
     """The text of a file, or of standard input for `-`."""
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: str | PathLike[str]) -> bytes:
     name = display_name(path)
     try:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
@@ -20,7 +24,7 @@ def read_text(path: str | PathLike[str]) -> str:
         raise Refused(Diagnostic(f"cannot read the file: {reason(error)}", name)) from None
     if len(data) > MAX_FILE_BYTES:
         raise Refused(Diagnostic(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", name))
-    return decode(data)
+    return data
 
 
 def display_name(path: str | PathLike[str]) -> str:
@@ -36,19 +40,28 @@ def reason(error: OSError) -> str:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 or UTF-16, with or without a mark; failing those, Windows-1252."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    # Unmarked UTF-16 gives itself away: program text is mostly ASCII, so every other byte is zero.
+    mark, encoding = encoding_of(data)
+    return data[len(mark) :].decode(encoding, "replace")
+
+
+def encoding_of(data: bytes) -> tuple[bytes, str]:
+    """The byte order mark, if any, and UTF-8 or UTF-16; failing those, Windows-1252."""
     even, odd = data[0:200:2], data[1:200:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) // 2 and 0 not in letters:
-            return data.decode(encoding, "replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
+    for mark, zeros, letters, encoding in (
+        (codecs.BOM_UTF16_LE, odd, even, "utf-16-le"),
+        (codecs.BOM_UTF16_BE, even, odd, "utf-16-be"),
+    ):
+        if data.startswith(mark):
+            return mark, encoding
+        # Unmarked UTF-16 gives itself away: program text is mostly ASCII, so every other byte is zero.
+        if zeros.startswith(b"\0") and zeros.count(0) > len(zeros) // 2 and 0 not in letters:
+            return b"", encoding
+    mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return mark, "cp1252"
+    return mark, "utf-8"
 
 
 def split_lines(text: str) -> list[str]:

@@ -13,11 +13,11 @@ from asm.command.outputs import Outputs
 from common import sourcemap
 from common.console import tell, write_output
 from common.diagnostics import Diagnostic, Refused
-from common.files import write_files
+from common.files import is_ordinary, write_files
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
 from common.machines import instruction_set
 from common.rendering import as_fields
-from common.text import display_name, read_text, split_lines
+from common.text import decode, display_name, encoding_of, read_bytes, read_text, split_lines
 
 Mode = Literal["assemble", "disassemble", "format", "json"]
 
@@ -78,7 +78,7 @@ def _assemble(request: Request, path: str, outputs: Outputs) -> None:
     beside_source = os.path.splitext(path)[0] + instruction_set(assembly.machine).suffix
     target = request.output or ("-" if path == "-" else beside_source)
     texts = [(target, assembly.text)]
-    if request.with_map or _has_outdated_map(target, assembly):
+    if is_ordinary(target) and (request.with_map or _has_outdated_map(target, assembly)):
         texts.append((target + sourcemap.SUFFIX, assembly.map_text))
     if request.listing:
         # In `asm --listing *.asm` the first source takes the place of the listing.
@@ -139,7 +139,8 @@ def _disassemble(request: Request, path: str, outputs: Outputs) -> None:
 
 
 def _format(request: Request, path: str, outputs: Outputs) -> None:
-    text, name = read_text(path), display_name(path)
+    data = read_bytes(path)
+    text, name = decode(data), display_name(path)
     tidy = format_source(text, name=name, machine=request.machine, line_numbers=request.line_numbers)
     if not (request.write or request.check):
         outputs.write(path, [(request.output or "-", tidy)])
@@ -150,7 +151,11 @@ def _format(request: Request, path: str, outputs: Outputs) -> None:
         return
     if request.check:
         raise Refused(_first_untidy_line(text, tidy, name))
-    write_files({path: tidy})
+    mark, encoding = encoding_of(data)
+    if mark + text.encode(encoding, "replace") != data:
+        message = "will not rewrite the file: some of its bytes are not text, and would be lost"
+        raise Refused(Diagnostic(message, name, help="save it as UTF-8 first"))
+    write_files({path: mark + tidy.encode(encoding)})
 
 
 def _first_untidy_line(text: str, tidy: str, name: str) -> Diagnostic:

@@ -45,7 +45,14 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.command(epilog=_EXAMPLES, no_args_is_help=True, context_settings={"help_option_names": ["-h", "--help"]})
+def _show_help(context: typer.Context, asked: bool) -> None:
+    """Typer's own would show a traceback when the output cannot be written."""
+    if asked:
+        write_output(context.get_help() + "\n")
+        raise typer.Exit
+
+
+@app.command(epilog=_EXAMPLES, no_args_is_help=True, add_help_option=False)
 def asm(
     context: typer.Context,
     files: Annotated[
@@ -89,6 +96,9 @@ def asm(
     ] = False,
     version: Annotated[
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+    help: Annotated[
+        bool, Option("-h", "--help", callback=_show_help, is_eager=True, help="Show this help and exit.")
     ] = False,
 ) -> None:
     """Assemble programs for the Ace, ACC, 3AA, SCC150 and signed decimal machines. Run them with avm."""

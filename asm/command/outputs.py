@@ -21,9 +21,14 @@ class Outputs:
         """Write all the (path, text) pairs that the input `origin` gave, or none. `-` is standard output."""
         files = [(path, text) for path, text in texts if path != "-"]
         self._check(origin, [path for path, _ in files])
-        for path, text in texts:
-            if path == "-":
-                write_output(text)
+        try:
+            for path, text in texts:
+                if path == "-":
+                    write_output(text)
+        except BrokenPipeError:
+            # Whoever closed the pipe has seen enough of the listing, but still wants the object file.
+            write_files(dict(files))
+            raise
         write_files(dict(files))
         self._written_for.update({_identity(path): origin for path, _ in files})
 

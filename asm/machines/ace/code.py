@@ -6,12 +6,12 @@ from asm.machines.ace import layout
 from asm.machines.ace.labels import Labels
 from asm.machines.ace.statements import LITERAL, Statement
 from asm.machines.ace.tokens import Line
-from asm.machines.ace.words import ICOPY, DoesNotFit, words_of
+from asm.machines.ace.words import ICOPY, PIECE_BITS, DoesNotFit, icopy_length, words_of
 from asm.source import Source, Token
 from common.diagnostics import excerpt
 from common.isa import Operand
 from common.limits import MAX_INSTRUCTIONS
-from common.machines.ace.encoding import ABSOLUTE, REGISTER, RELATIVE
+from common.machines.ace.encoding import ABSOLUTE, RELATIVE
 from common.machines.ace.table import FORMS
 
 # A finished word, or a statement that has to wait for the layout.
@@ -19,18 +19,6 @@ Entry = int | Statement
 
 _DIVISIONS = ("idiv", "imod")
 _ZERO = Operand(LITERAL, 0)
-
-
-def entry_for(statement: Statement) -> Entry:
-    """Most statements are one word wherever they stand, and earn no message."""
-    row, operands, _ = statement
-    if str in map(type, operands) or FORMS[row.mnemonic] == "jump" or _divides_by_zero(statement):
-        return statement
-    try:
-        words = words_of(row, cast(tuple[Operand, ...], operands))
-    except DoesNotFit:
-        return statement
-    return words[0] if len(words) == 1 else statement
 
 
 def _divides_by_zero(statement: Statement) -> bool:
@@ -46,6 +34,24 @@ class Code:
         self.entries: list[Entry] = []
         self.lines: list[int] = []
         self._addresses: list[int] = []
+
+    def entry_for(self, statement: Statement) -> Entry:
+        """Most statements are one word wherever they stand, and earn no message."""
+        if FORMS[statement.row.mnemonic] == "jump" or _divides_by_zero(statement):
+            return statement
+        operands = []
+        for operand in statement.operands:
+            if isinstance(operand, str):
+                symbol = self.labels.find(operand)
+                if symbol is None or symbol.kind == "code" or symbol.value >> PIECE_BITS:
+                    return statement
+                operand = Operand(LITERAL, symbol.value)
+            operands.append(operand)
+        try:
+            words = words_of(statement.row, operands)
+        except DoesNotFit:
+            return statement
+        return words[0] if len(words) == 1 else statement
 
     def finish(self) -> tuple[list[int], list[int]]:
         """The words, and the source line of each."""
@@ -74,12 +80,13 @@ class Code:
             if isinstance(entry, int) or entry.row is not ICOPY:
                 continue
             value = entry.operands[0]
-            if isinstance(value, str):
-                symbol = self.labels.find(value)
-                if symbol and symbol.kind == "code":
+            if not isinstance(value, str):
+                lengths[index] = icopy_length(value.value)
+            elif symbol := self.labels.find(value):
+                if symbol.kind == "code":
                     copies.append((symbol.value, index))
-                value = Operand(LITERAL, symbol.value if symbol and symbol.kind == "data" else 0)
-            lengths[index] = len(words_of(ICOPY, (value, Operand(REGISTER, 0))))
+                else:
+                    lengths[index] = icopy_length(symbol.value)
         self._addresses = layout.addresses(lengths, copies)
         for symbol in self.labels.defined.values():
             if symbol.kind == "code" and self._addresses[symbol.value] != symbol.value:

@@ -32,7 +32,7 @@ def disassemble(image: Image, instructions: Sequence[Instruction], source_map: S
             address += len(values)
     if address in data:  # labels of the first stack cell
         lines[-1:] = [*(() if lines else ("INT",)), *(f"{name}:" for name in data[address]), ""]
-    return [*lines, "CODE", *_code_lines(instructions, code, source_map)]
+    return [*lines, "CODE", *_code_lines(instructions, code, data, source_map)]
 
 
 def _names(source_map: SourceMap | None, cells: int, instructions: int) -> tuple[Names, Names]:
@@ -91,10 +91,10 @@ def _character_text(character: str) -> str:
 
 
 def _code_lines(
-    instructions: Sequence[Instruction], names: Names, source_map: SourceMap | None
+    instructions: Sequence[Instruction], names: Names, data: Names, source_map: SourceMap | None
 ) -> Iterator[str]:
     first_names = {address: labels[0] for address, labels in names.items()}
-    values = {symbol.name: symbol.value for symbol in source_map.symbols} if source_map else {}
+    values = {name: address for named in (data, names) for address in named for name in named[address]}
     for address, instruction in enumerate(instructions):
         yield from (f"{name}:" for name in names.get(address, ()))
         mnemonic, _, text = ISA.text(instruction, address, first_names, {}).partition(" ")

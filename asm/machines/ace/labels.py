@@ -24,8 +24,14 @@ class Labels(Symbols):
         name = line.token(index)
         if mistake := _bad_name(name):
             self.source.report(mistake)
+            self.doubt(name.text)
         elif not self.define(name, kind, value):
             self.doubtful.add(name.text)
+
+    def doubt(self, text: str) -> None:
+        """This faulty text may have been meant to define a label: its first name, or all up to a colon."""
+        meant = text[:200].partition(":")[0]
+        self.doubtful.update(NAME.findall(meant)[:1], [re.sub("[^A-Za-z0-9_]", "", meant)])
 
     def find(self, name: str) -> Symbol | None:
         return None if name in self.doubtful else self.defined.get(name)

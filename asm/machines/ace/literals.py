@@ -75,6 +75,8 @@ def _wrong_type(line: Line, index: int, expected: str) -> Mistake:
         mistake.help = f"a value like this belongs in the {section} section"
     elif _SUM.fullmatch(word):
         mistake.help = "the assembler does no arithmetic, and a sign stands directly before its digits"
+    elif word.endswith(";"):
+        mistake.help = "remove the semicolon; a comment starts with #"
     elif word.startswith(("$", "%", "@", "&")):
         mistake.help = f"write it without the {word[0]}"
     elif word.startswith("("):

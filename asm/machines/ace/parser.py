@@ -3,12 +3,13 @@
 A wrong line is reported and then taken for what it most likely means, so that one slip gives one message.
 """
 
-from asm.machines.ace.code import Code, Entry, entry_for
+from asm.machines.ace.code import Code, Entry
 from asm.machines.ace.data import Data
+from asm.machines.ace.guesses import lacks_colon, not_an_instruction, section_meant
 from asm.machines.ace.labels import Labels
 from asm.machines.ace.literals import section_for
-from asm.machines.ace.statements import read_statement
-from asm.machines.ace.tokens import NAME, Line, keyword
+from asm.machines.ace.statements import StatementReader
+from asm.machines.ace.tokens import Line, keyword
 from asm.source import Mistake, Source, unexpected
 from asm.syntax import Translation
 from common.diagnostics import excerpt
@@ -19,22 +20,6 @@ from common.machines.ace.table import BY_MNEMONIC
 
 _ORDER = "the sections are INT, DOUBLE, STRING and CODE, in this order, each at most once"
 _LINES_REMEMBERED = 50_000
-# What other assembly languages call Ace's instructions and sections.
-_ELSEWHERE = {
-    **dict.fromkeys(("mov", "move", "imov", "imove", "load", "store", "li", "copy"), "icopy"),
-    **dict.fromkeys(("jmp", "jump", "goto", "br", "b", "j"), "bra"),
-    **{
-        name: "i" + name
-        for name in ("add", "sub", "mul", "div", "mod", "cmp", "push", "pop", "print", "read")
-    },
-    "stop": "halt",
-    "exit": "halt",
-    "return": "ret",
-    "jal": "call",
-    "je": "beq",
-    "jne": "bne",
-}
-_SECTIONS_ELSEWHERE = {"data": "INT", "integer": "INT", "float": "DOUBLE", "real": "DOUBLE", "text": "CODE"}
 
 
 class Parser:
@@ -44,6 +29,7 @@ class Parser:
         self.data = Data(source, self.labels)
         self.code = Code(source, self.labels)
         self.section: str | None = None
+        self._statements = StatementReader(self.labels.spellings)
         self._opened: dict[str, int] = {}  # the line of each section's name
         self._unplaced: list[str] = []  # labels whose value or instruction is yet to come
         self._known_lines: dict[str, Entry] = {}  # compilers write the same few lines again and again
@@ -83,16 +69,20 @@ class Parser:
                     index += 2
                 elif reserved in BY_MNEMONIC:
                     return self._instruction(reserved, line, index)
-                elif self._mend_word(line, index):
+                elif index == 0 and self._mend_section_name(line):
+                    break
+                elif index == 0 and self._mend_colon(line):
                     index += 1
                 elif self.section == "CODE":
-                    raise self._not_an_instruction(line, index)
+                    raise not_an_instruction(line, index, self.labels)
                 else:
                     index = self.data.read(self.section or self._guess_section(line, index), line, index)
                     self._unplaced.clear()
         except Mistake as mistake:
             self.source.report(mistake)
             self._unplaced.clear()
+            if index == 0 and line.words[0] not in BY_MNEMONIC:
+                self.labels.doubt(line.text)
             # A faulty instruction keeps its place, so that the addresses after it stay right.
             return 0 if self.section == "CODE" else None
         return None
@@ -100,7 +90,8 @@ class Parser:
     def _open_section(self, section: str, line: Line, index: int) -> int:
         at = line.token(index)
         if line.has_label_at(index):
-            if section in self._opened or line.word(index + 2):
+            after = line.word(index + 2)
+            if section in self._opened or (self.section and after and after not in BY_MNEMONIC):
                 self._define_label(line, index)
             else:
                 self.source.error(
@@ -131,6 +122,9 @@ class Parser:
 
     def _define_label(self, line: Line, index: int) -> None:
         if self.section == "CODE":
+            after = line.word(index + 2).lower()
+            if line.words[index] in BY_MNEMONIC and after and after not in BY_MNEMONIC:
+                raise Mistake(line.token(index + 1), "an instruction takes no colon", "remove the colon")
             self.labels.add(line, index, "code", len(self.code.entries))
         else:
             self.labels.add(line, index, "data", self.data.size)
@@ -143,7 +137,7 @@ class Parser:
                 help = "write CODE without a colon: with one, it is a label"
             self.source.error(line.token(index), "an instruction must stand in the CODE section", help)
             self._enter("CODE")
-        entry = entry_for(read_statement(BY_MNEMONIC[mnemonic], line, index, self.labels.spellings))
+        entry = self.code.entry_for(self._statements.read(BY_MNEMONIC[mnemonic], line, index))
         if index == 0 and len(self._known_lines) < _LINES_REMEMBERED:
             self._known_lines[line.text] = entry
         return entry
@@ -162,43 +156,18 @@ class Parser:
         self._enter(section)
         return section
 
-    def _mend_word(self, line: Line, index: int) -> bool:
-        """Report and act on an unknown word that is a misspelt section name, or a label without a colon."""
-        word, following = line.words[index], line.word(index + 1)
-        spellings = self.labels.spellings
-        if not NAME.fullmatch(word.removeprefix(".")) or word in spellings or keyword(word, spellings):
-            return False
-        if self.section != "CODE" and index == 0 and not following and (section := self._section_like(word)):
-            self.source.error(line.token(0), f"unknown section {excerpt(word)}", f"did you mean {section}?")
+    def _mend_section_name(self, line: Line) -> bool:
+        section = self.section != "CODE" and section_meant(line, self.labels)
+        if section:
+            at = line.token(0, len(line.words))
+            self.source.error(at, f"unknown section {excerpt(at.text)}", f"did you mean {section}?")
             self._enter(section)
-            return True
-        before_mnemonic = keyword(following, spellings) in BY_MNEMONIC
-        before_value = self.section != "CODE" and (following == "[" or section_for(following))
-        if index == 0 and word[0] != "." and (before_mnemonic or before_value):
-            message = f"the label {excerpt(word)} needs a colon"
-            self.source.error(line.token(0), message, f"write {word[:40]}:")
-            self.labels.doubtful.add(word)
-            return True
-        return False
+        return bool(section)
 
-    def _section_like(self, word: str) -> str | None:
-        bare = word.removeprefix(".").lower()
-        return _SECTIONS_ELSEWHERE.get(bare) or self.source.closest(bare, SECTIONS)
-
-    def _not_an_instruction(self, line: Line, index: int) -> Mistake:
-        word, at = line.words[index], line.token(index)
-        if word == "[" or section_for(word):
-            help = f"move it to the {section_for(word) or 'INT, DOUBLE or STRING'} section, before CODE"
-            return Mistake(at, "data cannot stand in the CODE section", help)
-        if not NAME.fullmatch(word):
-            return unexpected(at, "an instruction", comment_mark="#")
-        if word.lower() in BY_MNEMONIC:
-            message = f"{word} is a label in this file, so it cannot stand for the instruction"
-            return Mistake(at, message, f"write {word.lower()}, or give the label another name")
-        meant = _ELSEWHERE.get(word.lower()) or self.source.closest(word, BY_MNEMONIC)
-        help = f"did you mean {meant}?" if meant else ""
-        if len(line.words) == 1 and word not in self.labels.spellings:
-            self.labels.doubtful.add(word)
-            if not meant or BY_MNEMONIC[meant].shape:
-                help = f"if it is a label, it needs a colon: {word[:40]}:"
-        return Mistake(at, f"unknown instruction {excerpt(word)}", help or None)
+    def _mend_colon(self, line: Line) -> bool:
+        if not lacks_colon(line, self.labels, before_data=self.section != "CODE"):
+            return False
+        name = line.token(0)
+        self.source.error(name, f"the label {excerpt(name.text)} needs a colon", f"write {name.text[:40]}:")
+        self.labels.doubt(name.text)
+        return True

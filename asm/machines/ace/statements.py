@@ -31,33 +31,45 @@ class Statement(NamedTuple):
         return line.token(edges[position] + 1, edges[position + 1])
 
 
-def read_statement(row: Row, line: Line, start: int, labels: set[str]) -> Statement:
-    words = line.words
-    is_jump = FORMS[row.mnemonic] == "jump"
-    operands: list[Operand | str] = []
-    index = start + 1
-    while index < len(words):
-        if operands:
-            if words[index] != ",":
-                raise _missing_comma(line, index, labels)
+class StatementReader:
+    """A long program uses few kinds of operand again and again, so each kind is worked out once."""
+
+    def __init__(self, labels: set[str]) -> None:
+        self._labels = labels
+        self._values: dict[str, Operand | str] = {**{label: label for label in labels}, **_REGISTERS}
+        self._jump_targets = self._values.copy()  # here a number means something else
+        self._sound_shapes: set[tuple[str, ...]] = set()
+
+    def read(self, row: Row, line: Line, start: int) -> Statement:
+        is_jump = FORMS[row.mnemonic] == "jump"
+        known = self._jump_targets if is_jump else self._values
+        operands: list[Operand | str] = []
+        shape = [row.mnemonic]
+        words, index = [*line.words, ""], start + 1
+        while words[index]:
+            if operands:
+                if words[index] != ",":
+                    raise _missing_comma(line, index, self._labels)
+                index += 1
+            operand = known.get(words[index])
+            if words[index] == "[":
+                operand = _cell(line, index, self._labels)
+                index += 2
+            elif operand is None:
+                operand = known[words[index]] = _value(line, index, self._labels, is_jump)
             index += 1
-        word = line.word(index)
-        if word == "[":
-            operands.append(_cell(line, index, labels))
-            index += 3
-        else:
-            operands.append(_REGISTERS.get(word) or _value(line, index, labels, is_jump))
-            index += 1
-    statement = Statement(row, tuple(operands), start)
-    _check_count(statement, line)
-    _check_modes(statement, line)
-    return statement
+            operands.append(operand)
+            shape.append(LITERAL if isinstance(operand, str) else operand.mode)
+        statement = Statement(row, tuple(operands), start)
+        if tuple(shape) not in self._sound_shapes:
+            _check_count(statement, line)
+            _check_modes(statement, line)
+            self._sound_shapes.add(tuple(shape))
+        return statement
 
 
 def _value(line: Line, index: int, labels: set[str], is_jump: bool) -> Operand | str:
     word = line.word(index)
-    if word in labels:
-        return word
     if NAME.fullmatch(word):
         reserved = keyword(word, labels)
         if reserved is None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from asm.source import Token
 from common.machines.ace import SECTIONS
@@ -14,9 +15,9 @@ PUNCTUATION = (",", ":", "[", "]")
 # A word runs on to the next separator, so that `x+1` or `12ab` is one wrong word, not two right ones.
 _WORD = re.compile(
     r"""  [,:\[\]]
-        | [+-]?'(?:[^'\\]|\\.?)*+'?
+        | [+-]?'(?:[^'\\]++|\\.?)*+'?
         | [^\s,:\[\]\#"]+
-        | "(?:[^"\\]|\\.?)*+"?
+        | "(?:[^"\\]++|\\.?)*+"?
         | \#.*
     """,
     re.VERBOSE,
@@ -59,9 +60,8 @@ def label_spellings(lines: Sequence[str]) -> set[str]:
     labels = set()
     for text in lines:
         if ":" in text:
-            line = Line(text)
-            labels.update([word for index, word in enumerate(line.words) if line.has_label_at(index)])
-    return labels
+            labels.update([word for word, after in pairwise(_WORD.findall(text)) if after == ":"])
+    return labels.difference(PUNCTUATION)
 
 
 def keyword(word: str, labels: set[str]) -> str | None:

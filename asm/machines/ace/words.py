@@ -9,6 +9,8 @@ from common.machines.ace.encoding import (
     JUMP_BITS,
     LARGE,
     LARGE_BITS,
+    MEMORY,
+    REGISTER,
     RELATIVE,
     SMALL_BITS,
     encode_word,
@@ -42,6 +44,10 @@ def words_of(row: Row, operands: Sequence[Operand]) -> list[int]:
     return [encode_word(Instruction(row, _sized(FORMS[row.mnemonic], operands)))]
 
 
+def icopy_length(value: int) -> int:
+    return 1 if fits(value, LARGE_BITS) else 2 + icopy_length(value >> PIECE_BITS)
+
+
 def _sized(form: str, written: Sequence[Operand]) -> tuple[Operand, ...]:
     operands = list(written)
     is_short_binary = form == "binary" and len(operands) == 2
@@ -50,6 +56,8 @@ def _sized(form: str, written: Sequence[Operand]) -> tuple[Operand, ...]:
     # A large literal takes a second byte, and a word has at most one to spare.
     has_room = form != "three" and (form != "binary" or operands[1] == operands[2])
     for position, (mode, value) in enumerate(written):
+        if mode in (REGISTER, MEMORY):
+            continue
         if mode == LITERAL and (is_short_binary or not fits(value, SMALL_BITS)):
             if not (has_room and fits(value, LARGE_BITS)):
                 raise DoesNotFit(position, LARGE_BITS if has_room else SMALL_BITS)

@@ -25,6 +25,13 @@ ABSOLUTE, RELATIVE = "absolute", "relative"
 SMALL_BITS, LARGE_BITS, JUMP_BITS = 6, 14, 22
 
 _NO_OPERAND = Operand(SMALL, 0)
+# The width of an operand in each mode, its top two bits, and the bits left for its value.
+_FIELDS = {
+    SMALL: (8, 0x00, 0x3F),
+    LARGE: (16, 0x4000, 0x3FFF),
+    REGISTER: (8, 0x80, 0x3F),
+    MEMORY: (8, 0xC0, 0x3F),
+}
 
 
 def encode_word(instruction: Instruction) -> int:
@@ -40,12 +47,12 @@ def encode_word(instruction: Instruction) -> int:
         operands = (operands[0], operands[-1])
     elif form == "unary":
         operands = (operands[0], _NO_OPERAND, operands[1])
-    word, free_bits = row.opcode, 24
+    word, shift = row.opcode << 24, 24
     for mode, value in operands:
-        bits = LARGE_BITS if mode == LARGE else SMALL_BITS
-        word = (word << 2 | _MODES.index(mode)) << bits | value & (1 << bits) - 1
-        free_bits -= bits + 2
-    return word << free_bits
+        width, mode_bits, value_mask = _FIELDS[mode]
+        shift -= width
+        word |= (mode_bits | value & value_mask) << shift
+    return word
 
 
 def decode_word(word: int) -> Instruction:
