@@ -59,6 +59,11 @@ class Run:
         """With a probe: the writes of the last instruction, after `advance(1)` or a stop at a watch."""
         return self._interpreter.changes
 
+    @property
+    def changed_by(self) -> int:
+        """The address of the instruction that made `changes`."""
+        return self._interpreter.evaluator.pc
+
     def advance(self, steps: int | None = None) -> Status:
         """Run exactly so many instructions, or to the end, unless something stops the program first."""
         state = self.state
