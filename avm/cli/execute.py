@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from avm.cli.terminal import Reader, interruptible
+from avm.cli.terminal import Reader, interruptible, is_open_as, screen
 from avm.core.machine import Machine, Options
 from avm.core.program import Program
 from avm.core.state import Limits
@@ -18,6 +18,8 @@ from common.diagnostics import Diagnostic, Refused
 from common.limits import EXIT_REFUSED
 from common.text import display_name, read_text, split_lines
 
+_PROGRAM_SUFFIXES = (".asm", ".avm", ".avm.map", ".ml", ".ml.map")
+
 
 class Request(NamedTuple):
     file: str
@@ -29,24 +31,42 @@ class Request(NamedTuple):
     plot: str | None = None
     json: bool = False
 
+    @property
+    def drawing_file(self) -> str:
+        return self.plot or ("plot.svg" if self.file == "-" else self.beside(".svg"))
+
+    def beside(self, suffix: str) -> str:
+        return os.path.splitext(self.file)[0] + suffix
+
     def tell(self, *diagnostics: Diagnostic) -> None:
+        if diagnostics:
+            screen.fresh_line()
         tell(*diagnostics, json=self.json)
 
 
 def execute(request: Request, drive: Callable[[Run], object] = Run.advance) -> int:
     """Gives the exit code. `drive` takes the run to its end: a tool that observes runs brings its own."""
+    return telling_refusals(request, lambda: run_to_end(request, open_machine(request), drive))
+
+
+def telling_refusals(request: Request, work: Callable[[], int]) -> int:
     try:
-        run = start_run(request, open_machine(request))
-        with interruptible(run.state):
-            drive(run)
-        request.tell(*run.state.warnings, *filter(None, [run.explain()]))
-        save_drawing(request, run)
+        return work()
     except Refused as refusal:
         request.tell(*refusal.diagnostics)
-        return EXIT_REFUSED
     except MemoryError:
         request.tell(Diagnostic("this computer has too little memory for the program", request.file))
-        return EXIT_REFUSED
+    return EXIT_REFUSED
+
+
+def run_to_end(request: Request, machine: Machine, drive: Callable[[Run], object]) -> int:
+    if request.plot:
+        spare_inputs(request, request.plot, "the drawing", "--plot")
+    run = start_run(request, machine)
+    with interruptible(run.state):
+        drive(run)
+    request.tell(*run.state.warnings, *filter(None, [run.explain()]))
+    save_drawing(request, run)
     return EXIT_CODES[run.status]
 
 
@@ -65,7 +85,7 @@ def start_run(request: Request, machine: Machine) -> Run:
         input = Input(fetch=reader, keep_history=False)
     else:
         input = Input(read_text(str(request.input)))
-    run = Run(machine, request.limits, input, Output(write_output, request.limits.max_output), request.engine)
+    run = Run(machine, request.limits, input, Output(screen.print, request.limits.max_output), request.engine)
     reader.state = run.state
     return run
 
@@ -74,17 +94,31 @@ def save_drawing(request: Request, run: Run) -> None:
     drawing = run.machine.drawing(run.state)
     if drawing is None:
         return
-    from common.files import same_file, write_files
+    from common.files import write_files
 
-    path = request.plot or ("plot" if request.file == "-" else os.path.splitext(request.file)[0]) + ".svg"
+    path = request.drawing_file
     if path == "-":
         write_output(drawing)
         return
-    if any(same_file(path, needed) for needed in (request.file, request.input) if needed):
-        message = "the drawing would replace the program or its input"
-        raise Refused(Diagnostic(message, path, help="name another file with --plot"))
+    spare_inputs(request, path, "the drawing", "--plot")
     write_files({path: drawing})
     request.tell(Diagnostic(f"the drawing is in {path}", display_name(request.file), severity="note"))
+
+
+def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
+    """Raises `Refused` if writing to `path` would destroy the program, in any of its forms, or its input."""
+    from common.files import same_file
+
+    if path == "-" or not os.path.isfile(path):
+        return
+    program = [request.file, request.file + ".map", *map(request.beside, _PROGRAM_SUFFIXES)]
+    if request.file != "-" and any(same_file(path, form) for form in program):
+        victim = "the program"
+    elif is_open_as(0, path) or same_file(path, request.input or ""):
+        victim = "the program's input"
+    else:
+        return
+    raise Refused(Diagnostic(f"{what} would replace {victim}", path, help=f"name another file with {option}"))
 
 
 def _open_program(request: Request) -> Program:

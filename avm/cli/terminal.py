@@ -1,17 +1,38 @@
-"""Standard input and Ctrl-C, for a running program."""
+"""Standard input, standard output and Ctrl-C, for a running program."""
 
 import codecs
 import io
 import os
 import signal
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from avm.core.state import State
-from common.console import write_error
+from common.console import write_error, write_output
 
 _CHUNK_BYTES = 1 << 16
 _PATIENCE_SECONDS = 0.05
+
+
+class _Screen:
+    """Standard output, which remembers whether the program has left a line unfinished."""
+
+    _in_line = False
+
+    def print(self, text: str) -> None:
+        write_output(text)
+        self._in_line = not text.endswith("\n")
+
+    def fresh_line(self) -> None:
+        """Before a message or a report, so that it starts a line where both streams go to one place."""
+        if self._in_line:
+            self._in_line = False
+            with suppress(OSError):
+                if os.path.sameopenfile(1, 2):
+                    write_error("\n")
+
+
+screen = _Screen()
 
 
 class Reader:
@@ -56,6 +77,14 @@ class Reader:
             self.state.check_clock()
         self._is_done = None
         return self._data
+
+
+def is_open_as(descriptor: int, path: str) -> bool:
+    """Whether the shell has connected that standard stream to the file."""
+    try:
+        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+    except OSError:
+        return False
 
 
 @contextmanager

@@ -14,6 +14,7 @@ _IN_TEXT = re.compile(
     r"(?P<filled>(?:\[[0-9]+\])?(?:=\.\.\.)?(?:=-?[0-9]++(?:\.[0-9]+)?\b(?:\(\w+, [0-9]+\))?)++)?"
 )
 _IN_LIST = re.compile(r"\[?(?P<address>[0-9]{1,20})\]?|(?P<name>.+?)(?P<offset>\+[0-9]{1,20})?", re.DOTALL)
+_MOST_LISTED = 12
 
 
 class Mention(NamedTuple):
@@ -59,11 +60,23 @@ def pieces_of_names(machine: Machine, wanted: Sequence[str]) -> list[Piece]:
     return pieces
 
 
+def names_help(machine: Machine) -> str:
+    if machine.memory_size and not machine.program.source_map:
+        return "labels come from the map: run the source, or assemble it with asm -g"
+    known = _Names(machine).all()
+    if not known:
+        return "the program has no names for data, but an address such as [0] can be watched"
+    return f"the names are {', '.join(known[:_MOST_LISTED])}{', ...' * (len(known) > _MOST_LISTED)}"
+
+
 class _Names:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         # A constant counts, because in 3AA `adr Name` makes any constant the address of a cell.
         self.cells = {symbol.name: symbol for symbol in machine.symbols if symbol.kind != "code"}
+
+    def all(self) -> list[str]:
+        return [*self.cells, *(name for name in self.machine.registers if not name.startswith("_"))]
 
     def size(self, name: str) -> int:
         return self.cells[name].size if name in self.cells else 1
@@ -78,19 +91,14 @@ class _Names:
         return None if register is None or offset else Place("register", register)
 
     def why_not(self, word: str, name: str | None) -> Diagnostic:
-        machine = self.machine
-        registers = [register for register in machine.registers if not register.startswith("_")]
-        reason, help = "no register or data label has that name", None
+        machine, help = self.machine, None
         if name is None or name in self.cells:
             reason = f"it is outside the memory of {machine.memory_size:,} cells"
         elif any(symbol.name == name for symbol in machine.symbols):
             reason = "it labels an instruction, which never changes"
         elif self.place(name, 0):
             reason = "only a label takes an offset"
-        elif not machine.program.source_map and machine.memory_size:
-            help = "labels come from the map: run the source, or assemble it with asm -g"
-        elif likely := closest(name, [*registers, *self.cells]):
-            help = f"did you mean '{likely}'?"
-        elif known := [*self.cells, *registers]:
-            help = f"the names are {', '.join(known[:12])}{', ...' * (len(known) > 12)}"
+        else:
+            reason, likely = "no register or data label has that name", closest(name, self.all())
+            help = f"did you mean '{likely}'?" if likely else names_help(machine)
         return Diagnostic(f"cannot watch {excerpt(word)}: {reason}", machine.program.name, help=help)

@@ -1,0 +1,106 @@
+"""`--stats` with its finer options, and the `.sta` files that they read and write."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from attrs import evolve
+
+from avm.cli.execute import Request, spare_inputs
+from avm.observers import saved
+from avm.observers.statistics import Statistics
+from avm.observers.tables import counted, statistics_text
+from avm.running import Run
+from common.diagnostics import Diagnostic, Refused
+from common.files import is_ordinary, same_file, write_files
+from common.isa import InstructionSet
+from common.text import display_name, read_text
+
+_PATIENCE_SECONDS = 5
+
+
+class StatsWishes(NamedTuple):
+    json: bool
+    save: bool
+    add: bool
+    file: str | None
+    compare: str | None
+
+
+class Ledger:
+    """One run's statistics, between the files that it is compared with and saved to."""
+
+    _this: Statistics
+
+    def __init__(self, request: Request, wishes: StatsWishes, isa: InstructionSet) -> None:
+        """Raises `Refused` for a file that cannot be compared with, or must not be replaced."""
+        self._request, self._wishes, self._isa = request, wishes, isa
+        self._target = (wishes.file or request.beside(saved.SUFFIX)) if wishes.save or wishes.add else None
+        self.files = [path for path in (self._target, wishes.compare) if path]
+        self._kept = None
+        if wishes.compare:
+            self._kept = saved.from_text(read_text(wishes.compare), display_name(wishes.compare), isa)
+        if self._target:
+            spare_inputs(request, self._target, "the statistics", "--stats-file")
+            if same_file(self._target, request.drawing_file):
+                raise Refused(Diagnostic("the statistics and the drawing cannot share a file", self._target))
+        self._earlier = self._read_target()
+
+    def enter(self, run: Run) -> str:
+        """Takes the statistics of a run that has ended, and gives them as a table or JSON."""
+        this = self._this = Statistics.of(run.machine, run.tally.runs)
+        summed = self._to_save(self._earlier) if self._wishes.add else None
+        if not self._wishes.json:
+            return statistics_text(this, summed, self._kept)
+        others = {"all_runs": summed, "compared_with": self._kept}
+        fields = {key: saved.to_fields(other) for key, other in others.items() if other}
+        return json.dumps(saved.to_fields(this) | fields) + "\n"
+
+    def save(self) -> None:
+        if not self._target:
+            return
+        with _turn_to_save(self._target):
+            statistics = self._to_save(self._read_target())  # afresh: another run may have saved meanwhile
+            write_files({self._target: saved.to_text(statistics)})
+        if not self._wishes.json:
+            message = f"the statistics of {counted(statistics.runs, 'run')} are in {self._target}"
+            self._request.tell(Diagnostic(message, statistics.program, severity="note"))
+
+    def _to_save(self, earlier: Statistics | None) -> Statistics:
+        return earlier + self._this if earlier and self._wishes.add else self._this
+
+    def _read_target(self) -> Statistics | None:
+        """Also when nothing is added: only sound statistics of this machine are ever replaced."""
+        if not self._target or not os.path.exists(self._target):
+            return None
+        try:
+            if not is_ordinary(self._target):
+                raise Refused(Diagnostic("statistics are saved only in an ordinary file", self._target))
+            text = read_text(self._target)
+            return saved.from_text(text, self._target, self._isa) if text else None
+        except Refused as refusal:
+            help = "it stays as it is: move it away, or name another file with --stats-file"
+            raise Refused(evolve(refusal.diagnostics[0], help=help)) from None
+
+
+@contextmanager
+def _turn_to_save(path: str) -> Iterator[None]:
+    """Runs that end together save in turn. The lock is a folder, which every system makes atomically."""
+    folder, name = os.path.split(os.path.realpath(path))
+    lock = os.path.join(folder, f".{name}.lock")
+    give_up = time.monotonic() + _PATIENCE_SECONDS  # a lock that lasts so long was left by a killed run
+    with suppress(OSError):  # where no lock can be made, writing the file will say why
+        while time.monotonic() < give_up:
+            try:
+                os.mkdir(lock)
+                break
+            except FileExistsError:
+                time.sleep(0.01)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.rmdir(lock)
