@@ -8,7 +8,7 @@ from common import objectfile
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.machines import NAMES, instruction_set
 
-_SIGNED_DIGITS = re.compile(r"\s*[+-]?[0-9]+\s*")
+_SIGNED_DIGITS = re.compile(r"\s*(?:[+-]\s*[0-9][0-9\s]*|[0-9]+\s*)")  # after a sign, digits may be grouped
 _DIGITS_MACHINE = "decimal"
 _LINES_WEIGHED = 2000
 _COLUMNS_WEIGHED = 200

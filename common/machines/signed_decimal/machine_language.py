@@ -13,6 +13,7 @@ from common.machines.signed_decimal.table import CELLS, LARGEST_VALUE
 from common.numbers import parse_decimal
 
 SEPARATOR = "+9999999999"
+SPACED_SEPARATOR = "+99 9999 9999"  # as source writes it
 COMMENT = re.compile("#|;|//")
 
 _DATA = re.compile(r"([+-]?)0{1,2}([0-9]{4})([0-9]{4})")

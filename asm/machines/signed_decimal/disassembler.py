@@ -1,0 +1,49 @@
+"""Machine language back to source, in the three parts that the course's own tools expect."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from common.image import Image
+from common.isa import Instruction, Operand
+from common.machines.signed_decimal import ISA
+from common.machines.signed_decimal.machine_language import SPACED_SEPARATOR
+from common.machines.signed_decimal.table import ARRAY, CELL, LABEL
+from common.sourcemap import SourceMap
+
+
+def disassemble(image: Image, instructions: Sequence[Instruction], source_map: SourceMap | None) -> list[str]:
+    operands = {operand for instruction in instructions for operand in instruction.operands}
+    # Handwritten machine language may use cells that its data part leaves out.
+    cells = [*image.ints, *[0] * (max(_addresses(operands, CELL), default=-1) + 1 - len(image.ints))]
+    changes = {address for address, value in enumerate(cells) if not address or value != cells[address - 1]}
+    starts = changes | _addresses(operands, CELL)
+    if source_map is None:
+        starts |= {address for address in _addresses(operands, ARRAY) if address < len(cells)}
+    targets = {address for address in _addresses(operands, LABEL) if address <= len(instructions)}
+    data = _named(starts, "v", source_map.labels("data") if source_map else {}, len(cells))
+    code = _named(targets, "L", source_map.labels("code") if source_map else {}, len(instructions) + 1)
+
+    lines = [
+        f"DEF {data[start]} {_value_text(cells[start])}" + f" {stop - start:04}" * (stop - start > 1)
+        for start, stop in pairwise([*sorted(data), len(cells)])
+    ]
+    lines.append(SPACED_SEPARATOR)
+    for address, instruction in enumerate([*instructions, None]):
+        if address in code:
+            lines.append(f"ASG {code[address]} 0000")
+        if instruction:
+            lines.append(ISA.text(instruction, address, code, data))
+    return [*lines, SPACED_SEPARATOR, *image.strings]
+
+
+def _addresses(operands: Iterable[Operand], mode: str) -> set[int]:
+    return {operand.value for operand in operands if operand.mode == mode}
+
+
+def _named(addresses: Iterable[int], prefix: str, real: Mapping[int, str], end: int) -> dict[int, str]:
+    invented = {address: f"{prefix}{address}" for address in addresses}
+    return invented | {address: name for address, name in real.items() if 0 <= address < end}
+
+
+def _value_text(value: int) -> str:
+    return f"{value:05}" if value < 0 else f"{value:04}"
