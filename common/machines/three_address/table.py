@@ -77,13 +77,14 @@ def operand_count(row: Row) -> int:
     return 0 if row.group == "control" else {"goto": 1, ":=": 2}.get(row.mnemonic, 3)
 
 
-def written(row: Row, operands: list[str]) -> str:
-    """An instruction as source, given the text of its operands."""
+def written(row: Row, operands: list[str], spelling: str = "") -> str:
+    """An instruction as source, given the text of its operands, and perhaps of its operator."""
+    operator = spelling or row.mnemonic.removeprefix("if ")
     match operands:
         case [c, a]:
             return f"{c} := {a}"
         case [c, a, b] if is_assignment(row):
-            return f"{c} := {a} {row.mnemonic} {b}"
+            return f"{c} := {a} {operator} {b}"
         case [a, b, target]:
-            return f"if {a} {row.mnemonic.removeprefix('if ')} {b} then goto {target}"
+            return f"if {a} {operator} {b} then goto {target}"
     return " ".join([row.mnemonic, *operands])

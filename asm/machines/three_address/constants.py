@@ -1,0 +1,96 @@
+"""Expressions worked out before the program runs, with the machine's own arithmetic."""
+
+import operator
+from collections.abc import Callable
+
+from asm.machines.three_address.parser import Statement, Term
+from asm.symbols import Symbols
+from common.diagnostics import excerpt
+from common.machines.three_address.table import PLOTTER
+from common.numbers import wrap
+
+_MOST_NAMES_SHOWN = 6
+
+
+def _quotient(a: int, b: int) -> int:
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+_OPERATORS: dict[str, Callable[..., int]] = {
+    ":=": operator.pos,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": _quotient,
+    "%": lambda a, b: a - b * _quotient(a, b),
+    "<<": lambda a, b: a << b % 64,
+    ">>": lambda a, b: a >> b % 64,
+    ">>>": lambda a, b: a % 2**64 >> b % 64,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "~": lambda a, b: ~(a ^ b),
+}
+
+
+class Constants:
+    """A value is None where an error has been reported, so that one mistake earns one message."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+        self.source = symbols.source
+        self.waiting: dict[str, Statement] = {}  # the definitions not yet worked out
+        self._failed: set[str] = set()
+
+    def settle(self) -> None:
+        """Give every constant its value, whatever the order of the definitions."""
+        for name in list(self.waiting):
+            if name in self.waiting:
+                self._settle(name)
+
+    def value(self, term: Term) -> int | None:
+        if isinstance(term.literal, int):
+            return term.literal
+        name = term.token.text
+        help = f"declare the plotter's cell: {PLOTTER} con 0" if name == PLOTTER else None
+        symbol = self.symbols.resolve(term.token, help or "define it as a label, a data cell or a constant")
+        return None if symbol is None or name in self._failed else symbol.value
+
+    def evaluate(self, statement: Statement) -> int | None:
+        values = [self.value(term) for term in statement.terms]
+        if None in values:
+            return None
+        try:
+            return wrap(_OPERATORS[statement.row.mnemonic](*values), 64)
+        except ZeroDivisionError:
+            self.source.error(statement.terms[1].token, "division by zero")
+            return None
+
+    def _settle(self, first: str) -> None:
+        # Each name on the path needs the next. Recursion would fail on a long chain of definitions.
+        path, depth_of = [first], {first: 0}
+        while path:
+            name = path[-1]
+            needed = next((term for term in self.waiting[name].terms if self._must_wait(term)), None)
+            if needed is None:
+                value = self.evaluate(self.waiting.pop(path.pop()))
+                if value is None:
+                    self._failed.add(name)
+                else:
+                    self.symbols.move(name, value)
+            elif needed.token.text in depth_of:
+                self._report_circle(needed, path, depth_of[needed.token.text])
+            else:
+                depth_of[needed.token.text] = len(path)
+                path.append(needed.token.text)
+
+    def _must_wait(self, term: Term) -> bool:
+        return term.token.text in self.waiting and term.token.text not in self._failed
+
+    def _report_circle(self, use: Term, path: list[str], start: int) -> None:
+        names = [excerpt(name) for name in path[start : start + _MOST_NAMES_SHOWN]]
+        if len(path) - start > _MOST_NAMES_SHOWN:
+            names.append("...")
+        help = "a constant has one value for good; to change a cell as the program runs, start with adr"
+        self.source.error(use.token, f"circular definition: {' needs '.join([*names, names[0]])}", help)
+        self._failed.add(use.token.text)

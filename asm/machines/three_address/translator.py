@@ -1,0 +1,111 @@
+"""Statements to cells: first each gets its address, then its contents."""
+
+from asm.machines.three_address.advice import advise
+from asm.machines.three_address.constants import Constants
+from asm.machines.three_address.parser import Statement, parse
+from asm.machines.three_address.tokens import Line
+from asm.source import Mistake, Source, Token
+from asm.symbols import Symbols
+from asm.syntax import Translation
+from common.diagnostics import excerpt
+from common.isa import Instruction, Operand
+from common.limits import MAX_CELLS, MAX_INSTRUCTIONS
+from common.machines.three_address.encoding import build_image, misses_plotter
+from common.machines.three_address.table import NAME, PLOTTER
+
+
+class Translator:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.symbols = Symbols(source, "name")
+        self.constants = Constants(self.symbols)
+        self.placed: list[tuple[int, Statement]] = []  # those that take cells, with their lines
+        self.size = 0
+        self.instructions = 0
+
+    def translate(self) -> Translation:
+        for number, text in enumerate(self.source.lines, 1):
+            line = Line(text, number)
+            try:
+                if line.tokens:
+                    self._place(parse(line), number)
+            except Mistake as mistake:
+                self.source.report(mistake)
+                self._excuse_label(line)
+        self.constants.settle()
+        if not self.instructions and not self.source.failed:
+            self.source.error(1, "the program has no instruction", "the shortest program is: stop")
+        advise([statement for _, statement in self.placed], self.symbols)
+        return self._fill_cells()
+
+    def _place(self, statement: Statement, number: int) -> None:
+        size = 0 if statement.kind == "constant" else len(_text_of(statement)) or 1
+        if statement.label:
+            self._define(statement.label, statement, size)
+        if not size:
+            return
+        self.size += size
+        if self.size <= MAX_CELLS:
+            self.placed.append((number, statement))
+        elif self.size - size <= MAX_CELLS:
+            self.source.error(number, f"the program is larger than the limit of {MAX_CELLS:,} memory cells")
+        if statement.kind == "code":
+            self.instructions += 1
+            if self.instructions == MAX_INSTRUCTIONS + 1:
+                message = f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions"
+                self.source.error(number, message)
+
+    def _define(self, label: Token, statement: Statement, size: int) -> None:
+        if label.text == PLOTTER and statement.kind != "data":
+            help = f"declare it as {PLOTTER} con 0, and draw with adr {PLOTTER} := ..."
+            raise Mistake(label, f"{PLOTTER} can only name a data cell", help)
+        first = self.symbols.defined.get(label.text)
+        if first and {first.kind, statement.kind} == {"data", "constant"}:
+            line = first.line if first.kind == "constant" else label.line
+            message = f"duplicate name {excerpt(label.text)}: line {first.line} defines it already"
+            self.source.error(label, message, f"if line {line} is to assign to the cell, start it with adr")
+        elif self.symbols.define(label, statement.kind, self.size, size or 1) and not size:
+            self.constants.waiting[label.text] = statement
+
+    def _excuse_label(self, line: Line) -> None:
+        """What a broken line meant to define must not earn an error at each use."""
+        if first := next((token for token in line.tokens[:2] if NAME.fullmatch(token.text)), None):
+            self.symbols.excuse(first.text)
+
+    def _fill_cells(self) -> Translation:
+        cells: list[Instruction | int] = []
+        code_lines: list[int] = []
+        data_lines = []
+        for number, statement in self.placed:
+            if statement.kind == "code":
+                cells.append(self._instruction(statement))
+                code_lines.append(number)
+            else:
+                values = self._data(statement)
+                data_lines.append((len(cells), number))
+                cells += values
+                code_lines += [0] * len(values)
+        symbols = list(self.symbols.defined.values())
+        labels = {symbol.value: symbol.name for symbol in symbols if symbol.kind == "data"}
+        return Translation(build_image(cells, labels), code_lines, data_lines, symbols)
+
+    def _data(self, statement: Statement) -> list[int]:
+        if text := _text_of(statement):
+            return list(map(ord, text))
+        return [self.constants.evaluate(statement) or 0] if statement.terms else [0]
+
+    def _instruction(self, statement: Statement) -> Instruction:
+        row, terms = statement.row, statement.terms
+        values = [self.constants.value(term) for term in terms]
+        operands = (Operand(term.mode, value or 0) for term, value in zip(terms, values, strict=True))
+        instruction = Instruction(row, tuple(operands))
+        plotter = self.symbols.defined.get(PLOTTER)
+        if misses_plotter(instruction, plotter.value if plotter else None) and values[0] is not None:
+            help = f"write adr {PLOTTER} := ..., and declare {PLOTTER} con 0"
+            self.source.error(terms[0].token, f"the operator {row.mnemonic} must assign to {PLOTTER}", help)
+        return instruction
+
+
+def _text_of(statement: Statement) -> str:
+    literal = statement.terms[0].literal if statement.terms else None
+    return literal if isinstance(literal, str) else ""
