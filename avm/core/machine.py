@@ -23,6 +23,7 @@ class Options(NamedTuple):
     stack: int | None = None
     memory: int | None = None
     start_line: int | None = None
+    watched: bool = False  # a watch shows the results, so the machine need not print its own
 
 
 class Machine(ABC):

@@ -56,7 +56,7 @@ class ThreeAddress(Machine):
 
     def finish(self, state: State) -> None:
         """The machine has no output instruction, so its results are its labelled cells."""
-        if not self.options.quiet:
+        if not (self.options.quiet or self.options.watched):
             for address, name in self._labels_in_file.items():
                 if address != self._map.plotter:
                     state.output.write(f"{name}={state.memory.ints[address]}\n")
