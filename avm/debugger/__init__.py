@@ -1,0 +1,28 @@
+"""A debugger that also runs backwards. It returns data and never prints, waits or starts a thread.
+
+    debugger = Debugger(program.on_machine(Options()), counting=True)
+    debugger.breakpoints.set_lines([12])
+    event = debugger.resume(budget=50_000)
+    while event.reason in ("running", "input"):     # to pause, just stop asking
+        if event.reason == "input":
+            debugger.console.give("42\\n")           # or console.end()
+        event = debugger.proceed(budget=50_000)
+    debugger.back()
+    debugger.position, debugger.last_change, debugger.console.text(), views.registers(debugger.state)
+
+session       `Debugger`: all that a front end calls
+motions       step, step over, finish, continue and its reverse, each resumable
+timeline      a run that can be put at any earlier step, by way of `checkpoints`
+breakpoints   where to stop, with conditions in the language of `expressions`
+console       the program's input and output
+views         registers, memory, the stack and the code, as data
+"""
+
+from avm.debugger import views
+from avm.debugger.breakpoints import Breakpoint
+from avm.debugger.errors import DebugError
+from avm.debugger.motions import Event, Hit
+from avm.debugger.session import Debugger
+from avm.debugger.timeline import LastChange
+
+__all__ = ["Breakpoint", "DebugError", "Debugger", "Event", "Hit", "LastChange", "views"]

@@ -1,0 +1,157 @@
+"""Expressions, as `print`, `set`, `watch` and conditions take them.
+
+A data label is its cell's value, as in `total > 5`. Where an address is wanted it is the address, as in
+`[table + r1]` and `&table`.
+"""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from avm.core.machine import Machine
+from avm.core.memory import Cell
+from avm.core.places import Place, cell_text, value_at
+from avm.core.state import State
+from avm.debugger.errors import DebugError
+from avm.debugger.names import cell_at, meaning
+from avm.debugger.operators import LEVELS, PREFIXES, apply
+from common.diagnostics import excerpt
+from common.numbers import parse_decimal, parse_double
+from common.sourcemap import Symbol
+
+_TOKEN = re.compile(
+    r"""  "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])'
+        | [0-9]+\.?[0-9]*[eE][+-][0-9]+ | [\w$.]+
+        | [=!<>]= | <> | << | >> | && | \|\| | \S """,
+    re.VERBOSE,
+)
+_HEX = re.compile(r"0[xX][0-9a-fA-F]{1,32}")
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0"}
+_WORDS = {"and": "&&", "or": "||", "not": "!", "val": "*", "adr": "*", "con": "&"}  # the last three are 3AA's
+_MOST_TOKENS = 100
+
+
+class Expression(NamedTuple):
+    value: Callable[[State], Cell | None]  # None for an unset cell; may raise `DebugError`
+    place: Callable[[State], Place] | None = None  # if it names a register or a cell
+    text: str = ""
+
+    def integer(self, state: State) -> int:
+        value = self.value(state)
+        if not isinstance(value, int):
+            raise DebugError(
+                f"an int is needed, not {'an unset cell' if value is None else cell_text(value)}"
+            )
+        return value
+
+
+def parse(machine: Machine, text: str, as_address: bool = False) -> Expression:
+    """Raises `DebugError`."""
+    parser = _Parser(machine, text)
+    expression = parser.binary(as_address)
+    if parser.tokens:
+        raise DebugError(f"unexpected {excerpt(parser.tokens[0])} in {excerpt(text)}")
+    return expression._replace(text=text.strip())
+
+
+class _Parser:
+    def __init__(self, machine: Machine, text: str) -> None:
+        self.machine = machine
+        taken = {symbol.name for symbol in machine.symbols}
+        self.tokens = [word if word in taken else _WORDS.get(word, word) for word in _TOKEN.findall(text)]
+        if len(self.tokens) > _MOST_TOKENS:
+            raise DebugError("the expression is too long")
+
+    def binary(self, as_address: bool, loosest: int = 0) -> Expression:
+        left = self._operand(as_address)
+        while self.tokens:
+            level = next((level for level, marks in enumerate(LEVELS) if self.tokens[0] in marks), -1)
+            if level < loosest:
+                break
+            mark = self.tokens.pop(0)
+            left = _combined(mark, level, left, self.binary(as_address, level + 1))
+        return left
+
+    def _operand(self, as_address: bool) -> Expression:
+        if not self.tokens:
+            raise DebugError("a value is missing: a number, a register, a label or [address]")
+        token = self.tokens.pop(0)
+        if token in PREFIXES:
+            inner = self._operand(as_address)
+            return Expression(lambda state: apply(token, PREFIXES[token], inner.value(state)))
+        if token == "&":
+            return self._operand(as_address=True)
+        if token == "*":
+            return self._cell(self._operand(as_address=True).integer)
+        if token == "[":
+            return self._cell(self._closed_by("]", as_address=True).integer)
+        if token == "(":
+            return self._closed_by(")", as_address)
+        if (literal := _literal(token)) is not None:
+            return _constant(literal)
+        if not re.match(r"[\w$.]", token):
+            raise DebugError(f"a value is needed before {excerpt(token)}")
+        return self._named(token, as_address)
+
+    def _named(self, name: str, as_address: bool) -> Expression:
+        found = meaning(self.machine, name)
+        if isinstance(found, Place):
+            return _at(lambda _: found)
+        if not isinstance(found, Symbol):
+            return _constant(found) if isinstance(found, int) else Expression(found)
+        if self.tokens[:1] == ["["]:
+            self.tokens.pop(0)
+            index = self._closed_by("]", as_address=False)
+            address = Expression(lambda state: found.value + index.integer(state))
+        elif found.kind == "data":
+            address = _constant(found.value + self._offset_within(found))
+        else:
+            return _constant(found.value)
+        return address if as_address else self._cell(address.integer)
+
+    def _offset_within(self, symbol: Symbol) -> int:
+        """Messages call an array's cells `table+2`, so that must name the cell here too."""
+        sign, number, following = [*self.tokens, "", "", ""][:3]
+        offset = parse_decimal(number) or 0
+        if sign != "+" or not 0 < offset < symbol.size or following in LEVELS[-1]:
+            return 0
+        del self.tokens[:2]
+        return offset
+
+    def _closed_by(self, bracket: str, as_address: bool) -> Expression:
+        inner = self.binary(as_address)
+        if self.tokens[:1] != [bracket]:
+            raise DebugError(f"a closing {bracket} is missing")
+        self.tokens.pop(0)
+        return inner
+
+    def _cell(self, address: Callable[[State], int]) -> Expression:
+        return _at(lambda state: cell_at(state.machine, address(state)))
+
+
+def _at(place: Callable[[State], Place]) -> Expression:
+    return Expression(lambda state: value_at(state, place(state)), place)
+
+
+def _constant(value: Cell) -> Expression:
+    return Expression(lambda _: value)
+
+
+def _combined(mark: str, level: int, left: Expression, right: Expression) -> Expression:
+    def value(state: State) -> Cell:
+        first = left.value(state)
+        if mark in ("&&", "||") and bool(first) == (mark == "||"):
+            return int(bool(first))
+        return apply(mark, LEVELS[level][mark], first, right.value(state))
+
+    return Expression(value)
+
+
+def _literal(token: str) -> Cell | None:
+    if token[0] in "\"'" and len(token) > 1:
+        text = re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])
+        return text if token[0] == '"' else ord(text)
+    if _HEX.fullmatch(token):
+        return int(token, 16)
+    whole = parse_decimal(token)
+    return parse_double(token) if whole is None else whole

@@ -1,0 +1,57 @@
+"""The operators of the debugger's expressions. They are C's, on ints that do not wrap."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from avm.core.memory import Cell
+from avm.core.places import cell_text
+from avm.debugger.errors import DebugError
+
+_MOST_BITS = 256
+
+
+def _divide(a: Any, b: Any) -> Any:
+    if isinstance(a, int) and isinstance(b, int):
+        return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+    return a / b
+
+
+def _remainder(a: Any, b: Any) -> Any:
+    return operator.index(a) - _divide(a, b) * operator.index(b)
+
+
+# From the loosest binding to the tightest. The parser sees to && and ||, which may skip their right side.
+LEVELS: list[dict[str, Callable[..., Any]]] = [
+    {"||": lambda _, b: bool(b)},
+    {"&&": lambda _, b: bool(b)},
+    {"==": operator.eq, "=": operator.eq, "!=": operator.ne, "<>": operator.ne}
+    | {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
+    {"|": operator.or_},
+    {"^": operator.xor},
+    {"&": operator.and_},
+    {"<<": lambda a, b: a << min(b, _MOST_BITS), ">>": operator.rshift},
+    {"+": operator.add, "-": operator.sub},
+    {"*": lambda a, b: +a * +b, "/": _divide, "%": _remainder},  # the signs refuse a string
+]
+PREFIXES: dict[str, Callable[..., Any]] = {
+    "-": operator.neg,
+    "+": operator.pos,
+    "~": operator.invert,
+    "!": operator.not_,
+}
+
+
+def apply(mark: str, function: Callable[..., Any], *values: Cell | None) -> Cell:
+    try:
+        result: Cell = function(*values)
+    except ZeroDivisionError:
+        raise DebugError("division by zero") from None
+    except (TypeError, ValueError, OverflowError):
+        shown = " and ".join("an unset cell" if value is None else cell_text(value) for value in values)
+        raise DebugError(f"{mark} cannot work on {shown}") from None
+    if isinstance(result, int):
+        if result.bit_length() > _MOST_BITS:
+            raise DebugError(f"the result of {mark} is too large")
+        return int(result)
+    return result
