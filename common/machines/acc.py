@@ -121,8 +121,7 @@ def word_range(bits: int) -> str:
 
 def _check_data(image: Image) -> None:
     if image.doubles or image.strings:
-        section = "doubles" if image.doubles else "strings"
-        raise BadImage(f"the ACC machine has no {section}", 0, "doubles" if image.doubles else "strings")
+        raise BadImage("the ACC machine has only ints", 0, "doubles" if image.doubles else "strings")
     for index, value in enumerate(image.ints):
         if not fits(value, CLASSIC_BITS):
             raise BadImage(f"this int does not fit {CLASSIC_BITS} bits", index, "ints")
