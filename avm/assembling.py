@@ -11,6 +11,7 @@ from attrs import evolve
 
 from common.diagnostics import Diagnostic
 from common.rendering import from_json
+from common.text import reason
 
 
 class Assembled(NamedTuple):
@@ -38,9 +39,13 @@ def parse_answer(line: str | bytes) -> Assembled:
 def assemble_text(text: str, name: str, machine: str | None, classic: bool) -> Assembled:
     """The text is sent, not the path, as a pipe can be read only once."""
     command = asm_command(["-"], machine, classic)
-    done = subprocess.run(command, input=text.encode("utf-8", "replace"), capture_output=True, check=False)
     try:
+        done = subprocess.run(
+            command, input=text.encode("utf-8", "replace"), capture_output=True, check=False
+        )
         _, object_text, map_text, diagnostics = parse_answer(done.stdout)
+    except OSError as error:
+        return Assembled(name, None, None, [Diagnostic(f"cannot start the assembler: {reason(error)}", name)])
     except ValueError:
         last_words = done.stderr.decode("utf-8", "replace").strip().rpartition("\n")[2]
         message = f"the assembler stopped with exit code {done.returncode}: {last_words}"

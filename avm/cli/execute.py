@@ -15,7 +15,7 @@ from avm.running import EXIT_CODES, Engine, Run
 from common.console import tell, write_output
 from common.detect import object_machine
 from common.diagnostics import Diagnostic, Refused
-from common.limits import EXIT_REFUSED
+from common.limits import EXIT_INTERRUPTED, EXIT_REFUSED
 from common.text import display_name, read_text, split_lines
 
 _PROGRAM_SUFFIXES = (".asm", ".avm", ".avm.map", ".ml", ".ml.map")
@@ -56,6 +56,9 @@ def telling_refusals(request: Request, work: Callable[[], int]) -> int:
         request.tell(*refusal.diagnostics)
     except MemoryError:
         request.tell(Diagnostic("this computer has too little memory for the program", request.file))
+    except KeyboardInterrupt:
+        request.tell(Diagnostic("interrupted", display_name(request.file)))
+        return EXIT_INTERRUPTED
     return EXIT_REFUSED
 
 
@@ -80,11 +83,12 @@ def open_machine(request: Request) -> Machine:
 
 
 def start_run(request: Request, machine: Machine) -> Run:
-    reader = Reader(_terminal() if request.file == "-" else 0)
-    if request.input in (None, "-"):
-        input = Input(fetch=reader, keep_history=False)
-    else:
+    descriptor = _input_stream(request)
+    reader = Reader(descriptor or 0)
+    if descriptor is None:
         input = Input(read_text(str(request.input)))
+    else:
+        input = Input(fetch=reader, keep_history=False)
     run = Run(machine, request.limits, input, Output(screen.print, request.limits.max_output), request.engine)
     reader.state = run.state
     return run
@@ -135,8 +139,14 @@ def _open_program(request: Request) -> Program:
     return load(assembled.text, name=name, map_text=assembled.map_text)
 
 
-def _terminal() -> int:
-    """Where input comes from when the program itself came from standard input."""
-    with suppress(OSError):
-        return os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDONLY)
-    return 0
+def _input_stream(request: Request) -> int | None:
+    """The descriptor to read as the program asks. None for a file, which is read whole."""
+    if request.input is None or request.input == "-":
+        if request.file == "-":  # the program has used standard input up, so try the terminal
+            with suppress(OSError):
+                return os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDONLY)
+        return 0
+    if not (os.path.isfile(request.input) or os.path.isdir(request.input)):  # a pipe may never end
+        with suppress(OSError):
+            return os.open(request.input, os.O_RDONLY)
+    return None

@@ -1,27 +1,64 @@
 """The options that `avm` and its subcommands share."""
 
+from collections.abc import Callable
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from common import __version__
-from common.console import write_output
-from common.limits import MAX_CELLS
+from common.console import tell, write_output
+from common.diagnostics import Refused
+from common.limits import EXIT_DONE, EXIT_REFUSED, MAX_CELLS
 from common.machines import NAMES
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 MachineName = StrEnum("MachineName", {name: name for name in NAMES})  # type: ignore[misc]
 EngineName = StrEnum("EngineName", ["auto", "interp", "native"])
 MessageForm = StrEnum("MessageForm", ["text", "json"])
 
 
+class _Command(TyperCommand):
+    """By itself, typer exits with 1 at a closed pipe, and shows a traceback if help cannot be written."""
+
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return super().main(*arguments, **keywords)
+        except SystemExit as leaving:
+            if isinstance(leaving.__context__, BrokenPipeError):
+                raise SystemExit(EXIT_DONE) from None
+            raise
+        except Refused as refusal:
+            tell(*refusal.diagnostics)
+            raise SystemExit(EXIT_REFUSED) from None
+
+    def get_help_option(self, context: Any) -> Any:
+        option = super().get_help_option(context)
+        if option:
+            option.callback = _show_help
+        return option
+
+
+class _App(typer.Typer):
+    def command(self, *arguments: Any, **keywords: Any) -> Callable[[_Function], _Function]:
+        return super().command(*arguments, cls=_Command, **keywords)
+
+
 def new_app() -> typer.Typer:
-    return typer.Typer(
+    return _App(
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
+
+
+def _show_help(context: Any, _: object, asked: bool) -> None:
+    if asked:
+        write_output(context.get_help() + "\n")
+        raise typer.Exit
 
 
 def _show_version(asked: bool) -> None:
@@ -60,7 +97,7 @@ MaxMemory = Annotated[int, _count("The most that strings and the drawing may tak
 Stack = Annotated[int | None, _count("Cells of stack (ace, acc).", most=MAX_CELLS)]
 Memory = Annotated[int | None, _count("Cells of memory in all (3aa).", least=1, most=MAX_CELLS)]
 StartLine = Annotated[int | None, _count("The source line to start at (3aa).", least=1)]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print only the PRT lines (scc150).")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print no listing (scc150), no final values (3aa).")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Where the drawing goes, as SVG (3aa).")]
 Version = Annotated[
     bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)

@@ -39,7 +39,9 @@ def _file(help: str) -> object:
 @app.command(epilog=_EPILOG)
 def run(
     context: typer.Context,
-    file: Annotated[str | None, typer.Argument(help="An object or source file; - is standard input.")] = None,
+    file: Annotated[
+        str | None, typer.Argument(metavar="FILE", help="An object or source file; - is standard input.")
+    ] = None,
     machine: options.Machine = None,
     classic: options.Classic = False,
     engine: options.Engine = options.EngineName.auto,
@@ -77,11 +79,11 @@ def run(
     if file is None and machine:
         file = machine_type(machine.value).default_file
     if file is None:
-        raise typer.BadParameter("name the program to run.", param_hint="FILE")
+        context.fail("Name the program to run, as in: avm prog.asm")
     request = Request(
         file,
         machine.value if machine else None,
-        Options(classic, quiet, stack, memory, start_line),
+        Options(classic, quiet, stack, memory, start_line, watched=bool(watch)),
         Limits(max_steps, timeout, max_output, max_memory),
         cast(Engine, engine.value),
         input,

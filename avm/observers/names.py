@@ -61,7 +61,7 @@ def pieces_of_names(machine: Machine, wanted: Sequence[str]) -> list[Piece]:
 
 
 def names_help(machine: Machine) -> str:
-    if machine.memory_size and not machine.program.source_map:
+    if machine.memory_size and not (machine.program.source_map or machine.symbols):
         return "labels come from the map: run the source, or assemble it with asm -g"
     known = _Names(machine).all()
     if not known:
@@ -96,6 +96,8 @@ class _Names:
             reason = f"it is outside the memory of {machine.memory_size:,} cells"
         elif any(symbol.name == name for symbol in machine.symbols):
             reason = "it labels an instruction, which never changes"
+        elif name.upper() in ("PC", *machine.isa.registers) and not self.place(name, 0):
+            reason, help = "it is the program counter, which no instruction stores to", "--trace follows it"
         elif self.place(name, 0):
             reason = "only a label takes an offset"
         else:
