@@ -90,6 +90,9 @@ class Acc(Machine):
 
     def off_code(self, state: State) -> None:
         help = "end every path through the program with STOP"
+        last = self.code[-1]
+        if last and last.row.mnemonic in ("STOP", "BR"):  # nothing runs on from these
+            help = "a jump went to a label after the last instruction: put STOP there"
         raise Fault("the program ran past its last instruction", help, len(self.code) - 1)
 
     def stack(self, state: State) -> range:
