@@ -2,6 +2,7 @@
 
 import sys
 
+from asm.command.jobs import Request, run
 from common.console import tell, write_error
 from common.diagnostics import Refused
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
@@ -21,11 +22,12 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> int:
-    # Plain file names need not wait for typer to load. On Windows it is typer that expands wildcards.
+    # Typer takes longer to load than most files take to assemble, so the two commonest calls go without:
+    # plain file names, and avm's. Wildcards do not count as plain, for on Windows typer expands them.
     if arguments and not any(word.startswith("-") or "*" in word or "?" in word for word in arguments):
-        from asm.command.jobs import Request, run
-
         return run(Request(arguments))
+    if arguments[:2] == ["--json", "--"] and arguments[2:] and arguments.count("-") <= 1:
+        return run(Request(arguments[2:], mode="json"))
     from asm.command.options import app
 
     app(prog_name="asm")

@@ -34,12 +34,15 @@ def _made_by_line(assembly: Assembly) -> dict[int, list[tuple[str, str]]]:
     isa, source_map = instruction_set(assembly.machine), assembly.source_map
     made: dict[int, list[tuple[str, str]]] = defaultdict(list)
     instructions, cells = isa.decode(assembly.image), isa.cells(assembly.image)
+    shares_addresses = None in instructions
     for address, instruction in enumerate(instructions):
         if instruction:
             words = " ".join(map(isa.word_text, isa.encode(instruction)))
             made[source_map.line_at(address) or 0].append((str(address), words))
     for (start, number), (stop, _) in pairwise([*sorted(source_map.data_lines), (len(cells), 0)]):
         addresses = range(start, min(stop, len(cells)))
+        if shares_addresses:  # then the next instruction ends this line's data too
+            addresses = range(start, next((at for at in addresses if instructions[at]), addresses.stop))
         made[number] += [(str(address), _cell_text(cells[address])) for address in addresses[:_CELLS_SHOWN]]
         if len(addresses) > _CELLS_SHOWN:
             made[number].append(("...", f"to {addresses[-1]}"))
