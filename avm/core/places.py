@@ -63,13 +63,13 @@ def value_text(state: State, place: Place, value: Cell | None) -> str:
     return cell_text(value)
 
 
-def cell_text(value: Cell) -> str:
+def cell_text(value: Cell, longest: int = _LONGEST_SHOWN) -> str:
     if not isinstance(value, str):
         return repr(value)
     from common.rendering import printable
 
-    shown = f'"{printable(value[:_LONGEST_SHOWN].translate(_ESCAPES))}"'
-    return shown if len(value) <= _LONGEST_SHOWN else f"{shown}... ({len(value):,} characters)"
+    shown = f'"{printable(value[:longest].translate(_ESCAPES))}"'
+    return shown if len(value) <= longest else f"{shown}... ({len(value):,} characters)"
 
 
 def label_before(labels: Mapping[int, str], address: int) -> str | None:
