@@ -66,9 +66,9 @@ def _quote(line: str, column: int | None, length: int) -> tuple[str, str]:
 
     if column is None:
         return shown(len(line)), ""
-    before = _width(shown(start))
-    return shown(len(line)), " " * before + "^" * max(1, _width(shown(start + length)) - before)
+    before = display_width(shown(start))
+    return shown(len(line)), " " * before + "^" * max(1, display_width(shown(start + length)) - before)
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
