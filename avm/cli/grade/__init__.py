@@ -1,0 +1,88 @@
+"""`avm grade`: its command line."""
+
+from typing import Annotated, cast
+
+import typer
+
+from avm.cli import options
+from avm.cli.grade.session import Request, run_session
+from avm.grading.settings import DEFAULT_MAX_MEMORY, Settings
+from avm.running import Engine
+
+app = options.new_app()
+
+_EPILOG = """\b
+Examples:
+  avm grade tests.toml --record solution.asm     fill in the expected results
+  avm grade tests.toml class --csv marks.csv     a file or a folder for each student
+  avm grade tests.toml class --only sort.asm     one exercise of several
+  avm grade tests.toml prog.asm --gradescope results.json
+
+\b
+A spec:
+  [[case]]
+  name = "small"
+  stdin = "3\\n"
+  stdout = "6\\n"
+
+\b
+Exit codes: 0 every case passed, 1 a case failed or a file was refused,
+2 wrong usage, 130 interrupted.
+"""
+
+
+def _file(flag: str, help: str) -> object:
+    return typer.Option(flag, metavar="FILE", help=help)
+
+
+@app.command(epilog=_EPILOG)
+def grade(
+    spec: Annotated[str, typer.Argument(metavar="SPEC", help="The cases, as TOML.")],
+    paths: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="PATH...", help="Programs, folders of them, or folders of students' folders."),
+    ] = None,
+    csv: Annotated[str | None, _file("--csv", "Write a gradebook. - is standard output.")] = None,
+    json: Annotated[str | None, _file("--json", "Write every result, for scripts.")] = None,
+    junit: Annotated[str | None, _file("--junit", "Write JUnit XML, for CI.")] = None,
+    gradescope: Annotated[str | None, _file("--gradescope", "Write one submission's results.json.")] = None,
+    record: Annotated[str | None, _file("--record", "Fill in the spec from this model solution.")] = None,
+    only: Annotated[
+        str | None, typer.Option(metavar="PATTERN", help="In folders, grade only files with such a name.")
+    ] = None,
+    show_hidden: Annotated[
+        bool, typer.Option("--show-hidden", help="Explain hidden cases too, except to Gradescope.")
+    ] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print the table, not each failure.")] = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            "--jobs", "-j", metavar="N", min=1, help="Programs to run at once. [default: all cores]"
+        ),
+    ] = None,
+    machine: options.Machine = None,
+    classic: options.Classic = False,
+    engine: options.Engine = options.EngineName.auto,
+    max_memory: options.MaxMemory = DEFAULT_MAX_MEMORY,
+    diagnostics: options.Diagnostics = options.MessageForm.text,
+    version: options.Version = False,
+) -> None:
+    """Run a class's submissions against test cases, and mark them."""
+    wanted = {"--csv": csv, "--json": json, "--junit": junit, "--gradescope": gradescope}
+    reports = {option: path for option, path in wanted.items() if path is not None}
+    if not paths and (reports or record is None):
+        raise typer.BadParameter("name the submissions, or their folder.", param_hint="PATH")
+    request = Request(
+        spec=spec,
+        paths=paths or (),
+        reports=reports,
+        solution=record,
+        only=only,
+        machine=machine.value if machine else None,
+        classic=classic,
+        settings=Settings(jobs, cast(Engine, engine.value), max_memory),
+        show_hidden=show_hidden,
+        quiet=quiet,
+        json_messages=diagnostics == "json",
+    )
+    raise typer.Exit(run_session(request))

@@ -1,0 +1,147 @@
+"""`avm grade`, once the command line is understood: check everything, record, grade, report."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from threading import Event
+from typing import NamedTuple
+
+import typer
+from attrs import evolve
+
+from avm.cli.grade.screen import progress_bar, show_grades, stop_on_signals
+from avm.grading import reports
+from avm.grading.cases import Spec
+from avm.grading.destinations import check_destinations
+from avm.grading.grader import grade_class
+from avm.grading.settings import Settings
+from avm.grading.spec import read_spec
+from avm.grading.submissions import Found, Submission, find_submissions
+from avm.grading.summary import counted
+from common.console import tell, write_output
+from common.diagnostics import Diagnostic, Refused
+from common.files import write_files
+from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
+
+_WRITERS = {
+    "--csv": reports.as_csv,
+    "--json": reports.as_json,
+    "--junit": reports.as_junit,
+    "--gradescope": reports.as_gradescope,
+}
+
+
+class Request(NamedTuple):
+    spec: str
+    paths: Sequence[str]
+    reports: Mapping[str, str]  # the path for each option of `_WRITERS` that was given
+    solution: str | None
+    only: str | None
+    machine: str | None
+    classic: bool
+    settings: Settings
+    show_hidden: bool
+    quiet: bool
+    json_messages: bool
+
+    def tell(self, *diagnostics: Diagnostic) -> None:
+        tell(*diagnostics, json=self.json_messages)
+
+
+def run_session(request: Request) -> int:
+    """Gives the exit code."""
+    try:
+        spec = _read_spec(request, recording=request.solution is not None)
+        own_files = [*spec.files, *filter(None, [request.solution])]
+        found = _find(request, spec) if request.paths else Found((), (), ())
+        programs = [submission.path for submission in found.submissions]
+        check_destinations(request.reports, [*own_files, *programs, *found.left_out])
+        request.tell(*found.remarks)
+        with stop_on_signals() as stop:
+            if request.solution is not None:
+                if not _record(request, spec, request.solution, stop):
+                    return EXIT_INTERRUPTED
+                spec = _read_spec(request)
+            return _grade(request, spec, found.submissions, stop) if request.paths else EXIT_DONE
+    except Refused as refusal:
+        request.tell(*refusal.diagnostics)
+        return EXIT_REFUSED
+
+
+def _read_spec(request: Request, recording: bool = False) -> Spec:
+    if recording and not os.path.isfile(request.spec):
+        help = "write the cases' names and input first"
+        raise Refused(Diagnostic("--record needs a spec file to fill in", request.spec, help=help))
+    spec = read_spec(request.spec, recording=recording)
+    return evolve(spec, machine=request.machine or spec.machine, classic=request.classic or spec.classic)
+
+
+def _find(request: Request, spec: Spec) -> Found:
+    for_one = "--gradescope" in request.reports
+    found = find_submissions(request.paths, only=request.only, own_files=spec.files, one_student=for_one)
+    if for_one and len(found.submissions) > 1:
+        message = (
+            f"it takes one submission, not {len(found.submissions):,}. Name one, or choose it with --only."
+        )
+        raise typer.BadParameter(message, param_hint="--gradescope")
+    # Gradescope must have results even of an empty upload. Elsewhere, nothing at all means a wrong path.
+    given = {os.path.abspath(path) for path in request.paths}
+    empty = all(each.missing and {os.path.abspath(each.path)} == given for each in found.submissions)
+    if empty and not (for_one and found.submissions):
+        raise Refused(*found.remarks, Diagnostic("there are no submissions here", request.paths[0]))
+    return found
+
+
+def _record(request: Request, spec: Spec, solution: str, stop: Event) -> bool:
+    """False if it was interrupted."""
+    from avm.grading.recording import record
+
+    model = Submission(solution, os.path.join(os.curdir, solution) if solution == "-" else solution)
+    grades = grade_class(spec, [model], request.settings._replace(keep_outcomes=True), stop)
+    if not grades:
+        request.tell(Diagnostic("interrupted: nothing was recorded", spec.path))
+        return False
+    recording = record(spec, grades[0])
+    write_files(recording.files)
+    message = (
+        f"recorded {counted(len(spec.cases), 'case')} from {solution}; {len(recording.changed):,} changed"
+    )
+    request.tell(*recording.warnings, Diagnostic(message, spec.path, severity="note"))
+    return True
+
+
+def _grade(request: Request, spec: Spec, submissions: Sequence[Submission], stop: Event) -> int:
+    with progress_bar(len(submissions)) as progress:
+        grades = grade_class(spec, submissions, request.settings, stop, progress)
+    if not request.show_hidden:
+        grades = [grade.concealed() for grade in grades]
+    finished = {grade.submission for grade in grades}
+    unfinished = [submission.name for submission in submissions if submission not in finished]
+    # The files come first, so that a closed pipe cannot cost them.
+    written = [
+        _write(request, option, reports.Report(spec, grades, unfinished)) for option in request.reports
+    ]
+    with suppress(BrokenPipeError):
+        show_grades(grades, request.quiet, on_stderr="-" in request.reports.values())
+    if unfinished:
+        message = (
+            f"interrupted: the reports hold {len(grades):,} of {counted(len(submissions), 'submission')}"
+        )
+        request.tell(Diagnostic(message, spec.path))
+        return EXIT_INTERRUPTED
+    return EXIT_DONE if all(written) and not any(grade.failures for grade in grades) else EXIT_REFUSED
+
+
+def _write(request: Request, option: str, report: reports.Report) -> bool:
+    """One report's failure does not cost the others."""
+    path, text = request.reports[option], _WRITERS[option](report)
+    try:
+        if path == "-":
+            with suppress(BrokenPipeError):
+                write_output(text)
+        else:
+            write_files({path: text})
+    except Refused as refusal:
+        request.tell(*refusal.diagnostics)
+        return False
+    return True

@@ -1,0 +1,113 @@
+"""From submissions to object files, in few calls of `asm`."""
+
+import os
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from threading import Event
+from typing import NamedTuple
+
+from avm.assembling import Assembled, asm_command, parse_answer
+from avm.grading.cases import Spec
+from avm.grading.children import Cancelled, Child, Died, Overran
+from avm.grading.marks import Verdict
+from avm.grading.submissions import Submission
+from common.detect import object_machine, source_machine
+from common.diagnostics import Diagnostic, Refused
+from common.machines import instruction_set
+from common.text import read_text, split_lines
+
+_LONGEST_COMMAND = 30_000  # Windows allows 32,767 characters
+_MOST_MESSAGES = 20
+
+
+class Prepared(NamedTuple):
+    submission: Submission
+    text: str | None = None  # the object file
+    map_text: str | None = None
+    messages: Sequence[Diagnostic] = ()
+    verdict: Verdict = Verdict.REFUSED  # for every case, if there is no text
+
+
+def prepare(
+    submissions: Sequence[Submission], spec: Spec, patience: float, stop: Event
+) -> Generator[Prepared, None, None]:
+    """Each submission once, in no promised order."""
+    sources: deque[Submission] = deque()
+    for submission in submissions:
+        if stop.is_set():
+            raise Cancelled
+        if ready := _without_assembling(submission, spec.machine):
+            yield ready
+        else:
+            sources.append(submission)
+    while sources:
+        yield from _assemble_some(sources, spec, patience, stop)
+
+
+def _without_assembling(submission: Submission, machine: str | None) -> Prepared | None:
+    """None for source."""
+    path = submission.path
+    if submission.missing:
+        return _failed(submission, Verdict.MISSING, submission.missing)
+    if os.path.exists(path) and not os.path.isfile(path):  # reading a pipe could wait for ever
+        return _failed(submission, Verdict.REFUSED, "this is not an ordinary file")
+    try:
+        text = read_text(path)
+        written_for = object_machine(split_lines(text), path)
+    except Refused as refusal:
+        return Prepared(submission, messages=refusal.diagnostics)
+    # Junk has a machine only by its suffix, and the loader explains junk better.
+    if machine and written_for not in (None, machine) and object_machine(split_lines(text), ""):
+        return Prepared(submission, messages=[_other_machine(path, "is", str(written_for), machine)])
+    return Prepared(submission, text) if written_for else None
+
+
+def _assemble_some(
+    sources: deque[Submission], spec: Spec, patience: float, stop: Event
+) -> Iterator[Prepared]:
+    """One call of `asm`. It answers in order, so if it dies or hangs, the next file is the one to blame."""
+    batch = _one_command_of(sources)
+    command = asm_command(batch, spec.machine, spec.classic)
+    try:
+        with closing(Child(command, lambda stream: parse_answer(stream.readline()), stop)) as assembler:
+            for _ in batch:
+                answer = assembler.receive(patience)
+                yield _from_answer(sources.popleft(), answer, spec.machine)
+    except Died as death:
+        yield _failed(sources.popleft(), Verdict.CRASHED, f"the assembler {death}")
+    except Overran:
+        yield _failed(sources.popleft(), Verdict.LIMIT, f"assembling took more than {patience:g} s")
+
+
+def _one_command_of(sources: deque[Submission]) -> list[str]:
+    paths, length = list[str](), 0
+    for submission in sources:
+        length += len(submission.path) + len(' ""')
+        if paths and length > _LONGEST_COMMAND:
+            break
+        paths.append(submission.path)
+    return paths
+
+
+def _from_answer(submission: Submission, answer: Assembled, machine: str | None) -> Prepared:
+    path, messages = submission.path, list(answer.diagnostics)
+    if answer.text is None and machine:
+        with suppress(Refused):
+            likely = source_machine(split_lines(read_text(path)), path)
+            if likely != machine:
+                messages.insert(0, _other_machine(path, "looks like", likely, machine))
+    if len(messages) > _MOST_MESSAGES:
+        messages.sort(key=lambda message: message.severity != "error")
+        rest = f"and {len(messages) - _MOST_MESSAGES:,} more messages: asm shows them all"
+        messages[_MOST_MESSAGES:] = [Diagnostic(rest, path, severity="note")]
+    return Prepared(submission, answer.text, answer.map_text, messages)
+
+
+def _other_machine(path: str, verb: str, found: str, wanted: str) -> Diagnostic:
+    theirs, ours = instruction_set(found).title, instruction_set(wanted).title
+    return Diagnostic(f"this {verb} a program for the {theirs} machine, but the cases are for {ours}", path)
+
+
+def _failed(submission: Submission, verdict: Verdict, message: str) -> Prepared:
+    return Prepared(submission, messages=[Diagnostic(message, submission.path)], verdict=verdict)

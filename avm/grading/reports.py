@@ -1,0 +1,134 @@
+"""Grades as files for other programs. In each format, names and output stay text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from avm.grading.cases import Case, Spec
+from avm.grading.marks import Grade, Mark, Verdict, total
+from avm.grading.summary import account, messages_text
+from common.rendering import as_fields, printable
+
+JSON_VERSION = 1
+
+# Where decimals are written with a comma, spreadsheets also start a new cell at a semicolon.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')  # noqa: RUF001
+
+
+class Report(NamedTuple):
+    spec: Spec
+    grades: Sequence[Grade]
+    unfinished: Sequence[str] = ()  # the submissions that an interruption left without a grade
+
+
+def as_csv(report: Report) -> str:
+    heading = ["submission", "score", "max_score"]
+    for case in report.spec.cases:
+        column = _cell(case.name)
+        while column in heading:
+            column = f"case {column}"
+        heading.append(column)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(heading)
+    for grade in report.grades:
+        points = [mark.points(case) for case, mark in grade.marks]
+        writer.writerow([_cell(grade.submission.name), grade.score, grade.max_score, *points])
+    return text.getvalue()
+
+
+def as_json(report: Report) -> str:
+    def case_fields(case: Case, mark: Mark) -> dict[str, object]:
+        return {
+            "name": case.name,
+            "verdict": mark.verdict,
+            "score": mark.points(case),
+            "max_score": total([case.points]),
+            "hidden": case.hidden,
+            "steps": mark.steps,
+            "detail": mark.detail,
+        }
+
+    submissions = [
+        {
+            "name": grade.submission.name,
+            "path": grade.submission.path,
+            "score": grade.score,
+            "max_score": grade.max_score,
+            "messages": [as_fields(message) for message in grade.messages],
+            "cases": [case_fields(case, mark) for case, mark in grade.marks],
+        }
+        for grade in report.grades
+    ]
+    return _dumped({"version": JSON_VERSION, "submissions": submissions, "unfinished": report.unfinished})
+
+
+def as_junit(report: Report) -> str:
+    """A suite for each submission. XML has no way to write control characters, so they are spelt out."""
+
+    def counts(grades: Sequence[Grade]) -> dict[str, str]:
+        tags = [_junit_tag(mark) for grade in grades for _, mark in grade.failures]
+        tests = len(grades) * len(report.spec.cases)
+        return {
+            "tests": str(tests),
+            "failures": str(tags.count("failure")),
+            "errors": str(tags.count("error")),
+        }
+
+    root = ElementTree.Element("testsuites", {"name": "avm grade", **counts(report.grades)})
+    for grade in report.grades:
+        name, messages = printable(grade.submission.name), messages_text(grade)
+        suite = ElementTree.SubElement(root, "testsuite", {"name": name, **counts([grade])})
+        for case, mark in grade.marks:
+            test = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(case.name))
+            if not mark.passed:
+                failure = ElementTree.SubElement(test, _junit_tag(mark), message=str(mark.verdict))
+                failure.text = f"{account(mark)}\n{messages}".rstrip()
+            elif mark.steps is not None:
+                ElementTree.SubElement(test, "system-out").text = account(mark)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def as_gradescope(report: Report) -> str:
+    """The results.json of one submission. Students read it, so hidden cases are always concealed."""
+    if not report.grades:
+        return _dumped({"score": 0, "output": "The grading was interrupted.", "tests": []})
+    (grade,) = report.grades
+    tests = [
+        {
+            "name": printable(case.name),
+            "score": mark.points(case),
+            "max_score": total([case.points]),
+            "status": "passed" if mark.passed else "failed",
+            "output": "This case is hidden." if case.hidden else account(mark),
+            "visibility": _visibility(case),
+        }
+        for case, mark in grade.marks
+    ]
+    formats = dict.fromkeys(("output_format", "test_output_format", "test_name_format"), "text")
+    results = {"score": grade.score, "output": messages_text(grade), "stdout_visibility": "hidden"}
+    return _dumped({**results, **formats, "tests": tests})
+
+
+def _visibility(case: Case) -> str:
+    if not case.hidden:
+        return "visible"
+    return "after_published" if case.points else "hidden"
+
+
+def _junit_tag(mark: Mark) -> str:
+    return "error" if mark.verdict is Verdict.CRASHED else "failure"
+
+
+def _cell(name: str) -> str:
+    """A spreadsheet takes what follows an apostrophe as text, never as a formula."""
+    return _FORMULA_START.sub(r"\1'", printable(name))
+
+
+def _dumped(fields: object) -> str:
+    return json.dumps(fields, indent=2) + "\n"

@@ -1,0 +1,17 @@
+# Broken: a label is misspelt.
+INT
+total:          0
+
+CODE
+more:   iread   r1
+        beof    ended
+        iadd    r1, r4
+        iadd    1, r5
+        bra     mroe
+ended:  icopy   total, r0
+        icopy   r4, [r0]
+        icmp    r5, 0
+        beq     show
+        idiv    r5, r4
+show:   iprint  r4
+        halt

@@ -1,0 +1,74 @@
+import pytest
+
+from avm import Refused
+from avm.grading.spec import read_spec
+
+CASE = '[[case]]\nname = "a"\n'
+
+
+def errors(files, text):
+    files({"tests.toml": text})
+    with pytest.raises(Refused) as refusal:
+        read_spec("tests.toml")
+    return refusal.value.diagnostics
+
+
+def test_a_case_needs_only_a_name_and_still_has_limits(files):
+    files({"tests.toml": CASE})
+    (case,) = read_spec("tests.toml").cases
+    assert (case.max_steps, case.max_output, case.timeout) == (100_000_000, 1_000_000, 60)
+    assert (case.points, case.compare, case.tolerance, case.exit, case.stdout) == (1, "lines", 1e-9, 0, None)
+
+
+def test_a_case_overrides_the_defaults_at_the_top(files):
+    files({"tests.toml": f'points = 3\nmax_steps = 1e3\n{CASE}[[case]]\nname = "b"\npoints = 0.5\n'})
+    cases = read_spec("tests.toml").cases
+    assert [(case.points, repr(case.max_steps)) for case in cases] == [(3, "1000"), (0.5, "1000")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_files_are_relative_to_the_spec_and_read_as_people_save_them(files, encoding):
+    spec = CASE + 'stdin_file = "io/a.in"\nstdout_file = "io/a.out"\n'
+    texts = {"hw/tests.toml": spec, "hw/io/a.in": "3\n", "hw/io/a.out": "café\n"}
+    files({name: text.replace("\n", "\r\n").encode(encoding) for name, text in texts.items()})
+    (case,) = read_spec("hw/tests.toml").cases
+    assert (case.stdin, case.stdout) == ("3\n", "café\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "mentions"),
+    [
+        ("", 1, "no cases"),
+        ("[[case]\n", 1, "not valid TOML"),
+        (CASE + 'stdin = """open', 3, "not valid TOML"),
+        pytest.param("a = " + "[" * 5000, 1, "not valid TOML", id="deep"),
+        pytest.param("a = " + "9" * 5000, 1, "not valid TOML", id="long"),
+        ('[case]\nname = "a"\n', 1, "[[case]]"),
+        ('[[cases]]\nname = "a"\n', 1, "did you mean 'case'"),
+        ('machine = "z80"\n' + CASE, 1, "'machine' must be"),
+        ('stdin = "3"\n' + CASE, 1, "belongs in a [[case]]"),
+        (CASE + "classic = true\n", 3, "belongs at the top"),
+        (CASE + 'stdot = "3"\n', 3, "did you mean 'stdout'"),
+        (CASE + 'input = "3"\n', 3, "did you mean 'stdin'"),
+        (CASE + CASE, 4, "two cases have the name 'a'"),
+        (CASE + "[[case]]\npoints = 1\n", 3, "case 2 has no 'name'"),
+        ("[[case]]\nname = []\n", 2, "'name'"),
+        (CASE + 'stdin = ""\nstdin_file = "tests.toml"\n', 4, "not both"),
+        (CASE + 'stdout_file = "gone.out"\n', 3, "'stdout_file' names 'gone.out'"),
+        (CASE + "stdin = '''\n[[case]]\nbogus = 1\n'''\n# bogus = 2\nbogus = 3\n", 8, "unknown key 'bogus'"),
+        ('\ncase = [{ name = "a", bogus = 1 }]\n', 2, "unknown key 'bogus' in case 'a'"),
+    ],
+)
+def test_a_mistake_is_named_and_located(files, text, line, mentions):
+    assert any(error.line == line and mentions in str(error) for error in errors(files, text))
+
+
+def test_every_wrong_value_is_reported_in_one_go(files):
+    lines = [
+        *("points = true", 'compare = "fuzzy"', "tolerance = nan", "max_steps = 1.5", "max_output = -1"),
+        *("timeout = inf", "stdin = 3", "exit = 2", 'hidden = "yes"', "final = { r0 = true }"),
+    ]
+    found = errors(files, CASE + "\n".join(lines))
+    assert [(error.line, error.message.split("'")[1]) for error in found] == [
+        (number, line.split()[0]) for number, line in enumerate(lines, 3)
+    ]

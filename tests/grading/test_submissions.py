@@ -1,0 +1,77 @@
+import os
+
+import pytest
+
+from avm import Refused
+from avm.grading.submissions import find_submissions
+from tests.grading.programs import DOUBLE
+
+
+def found(*paths, **keywords):
+    submissions = find_submissions(paths, **keywords).submissions
+    return {each.name: None if each.missing else each.path.replace(os.sep, "/") for each in submissions}
+
+
+def programs(*names):
+    return dict.fromkeys(names, DOUBLE)
+
+
+def test_a_folder_of_files_without_its_clutter(files):
+    clutter = programs(
+        "c/a.avm", "c/a.avm.map", "c/README", "c/.DS_Store", "c/._a.asm", "c/a.asm~", "c/t.toml"
+    )
+    files(programs("c/a.asm", "c/b.avm", "c/#1.asm", "c/__MACOSX/a.asm", "c/.git/x.asm") | clutter)
+    assert found("c") == {"#1.asm": "c/#1.asm", "a.asm": "c/a.asm", "b.avm": "c/b.avm"}
+    assert not find_submissions(["c"]).remarks
+
+
+def test_a_folder_for_each_student(files):
+    files(programs("c/ann/p.asm", "c/ann/p.avm", "c/ann/notes.txt", "c/ann/old/p.asm", "c/bo/hw/src/p.asm"))
+    files({"c/cy/": "", "c/di/essay.txt": "I did not get to it.\n", "c/ed/prog.txt": DOUBLE})
+    expected = {
+        "ann": "c/ann/p.asm",
+        "bo": "c/bo/hw/src/p.asm",
+        "cy": None,
+        "di": None,
+        "ed": "c/ed/prog.txt",
+    }
+    assert found("c") == expected
+
+
+def test_several_programs_each_get_a_row_unless_one_is_chosen(files):
+    files(programs("c/ann/ex1.asm", "c/ann/ex2.asm", "c/bo/EX1.ASM", "c/cy/ex2.asm"))
+    assert list(found("c")) == ["ann/ex1.asm", "ann/ex2.asm", "bo", "cy"]
+    assert "2 programs" in find_submissions(["c"]).remarks[0].message
+    assert found("c", only="ex1.*") == {"ann": "c/ann/ex1.asm", "bo": "c/bo/EX1.ASM", "cy": None}
+
+
+def test_names_are_distinct_whatever_the_order_or_repetition(files):
+    files(programs("c/ann/p.asm", "c/bo/p.asm") | {"c/cy/": "", "c/README": ""})
+    names = ["ann/p.asm", "bo/p.asm", "cy"]
+    assert list(found("c/ann", "c/bo", "c/cy", "c/README")) == names
+    assert list(found("c/cy", "c/bo/p.asm", "./c/ann/p.asm", "c/ann/")) == names
+
+
+def test_content_decides_where_the_suffix_does_not(files):
+    files(programs("c/a.txt", "c/b.txt") | {"c/empty.txt": "", "c/z.zip": b"PK\3\4\0", "c/data": "3\n4\n"})
+    assert list(found("c")) == ["a.txt", "b.txt", "empty.txt"]
+    assert [os.path.basename(remark.file) for remark in find_submissions(["c"]).remarks] == ["data", "z.zip"]
+
+
+def test_the_instructors_files_are_not_submissions(files):
+    own = ["c/spec.asm", "c/cases/1.txt"]
+    files(programs("c/a.asm", *own))
+    assert list(found("c", own_files=own)) == list(found("c/a.asm", own[0], own_files=own)) == ["a.asm"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_a_link_neither_loops_nor_shows_the_spec(files):
+    root = files({"tests.toml": "", "c/ann/": ""})
+    (root / "c/ann/loop").symlink_to(root / "c/ann")
+    (root / "c/ann/p.asm").symlink_to(root / "tests.toml")
+    assert found("c", own_files=["tests.toml"]) == {"ann": None}
+
+
+def test_a_path_that_does_not_exist(files):
+    with pytest.raises(Refused, match="gone: error: there is no such file"):
+        find_submissions(["gone"])
