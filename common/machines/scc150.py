@@ -88,11 +88,12 @@ class Scc150Set(InstructionSet):
         names_register = any(word in REGISTERS for word in rest)
         if first not in BY_MNEMONIC:
             return min(len(rest), 2) if names_register else 0
-        if first in ("ADD", "SUB"):  # ACC and the decimal machine have these too
-            return 3 if len(rest) > 1 and rest[0].startswith("REG") else int(names_register)
-        if names_register or (rest and rest[0].startswith("REG")):
+        if names_register:
             return 3
-        return 2 if first == "JMP" and rest and rest[0].lstrip("-").isdigit() else 1
+        if first in ("ADD", "SUB"):  # ACC and the decimal machine have these too
+            return 3 if len(rest) > 1 and re.fullmatch("REG.?", rest[0]) else 0
+        # `NOP` is Ace's too, and `set 0` may declare a variable of ACC.
+        return 2 if first in ("JMP", "PRT") or len(rest) > 1 else 1
 
     def cells(self, image: Image) -> Sequence[int]:
         return ()

@@ -19,7 +19,7 @@ def decode_word(word: int) -> Instruction:
     digits = f"{word:+011d}"
     opcode, flag = digits[:2], int(digits[2])
     row = BY_OPCODE.get(int(opcode))
-    if row is None or opcode == "-0":
+    if row is None:
         raise ValueError(f"no instruction has the opcode {opcode}")
     if flag >= len(_ADDRESSED):
         raise ValueError(f"the flag of this {row.mnemonic} is {flag}, but a flag is 0, 1, 2 or 3")

@@ -18,7 +18,7 @@ COMMENT = re.compile("#|;|//")
 
 _DATA = re.compile(r"([+-]?)0{1,2}([0-9]{4})([0-9]{4})")
 _SHORT_DATA = re.compile(r"[+-]?0[0-9]{8}")  # a digit shorter than any instruction
-_INSTRUCTION = re.compile(r"(?!-0{10})[+-]?[0-9]{10}")
+_INSTRUCTION = re.compile(r"[+-]?[0-9]{10}")
 
 
 @frozen
@@ -94,6 +94,8 @@ def _words(lines: Sequence[_Line]) -> list[int]:
         if not _INSTRUCTION.fullmatch(text):
             help = "it is a sign and ten digits: the opcode, the flag and two operands, as in -7000420000"
             raise _BadLine(number, f"expected an instruction, found {excerpt(text)}", help)
+        if text.startswith("-0"):  # a word of zeros would lose this sign
+            raise _BadLine(number, "no instruction has the opcode -0")
     return [int(line.text) for line in lines]
 
 
