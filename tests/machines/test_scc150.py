@@ -144,7 +144,7 @@ def test_a_tiny_file_is_told_from_its_content(source):
     assert asm.assemble(source).machine == "scc150"
 
 
-@pytest.mark.parametrize("source", ["PRT 5", "ADD REGA", "SUB REGD 1", "SET A 1", "STE REGA 1", "JMP top"])
+@pytest.mark.parametrize("source", ["PRT 5", "SHL REGA", "SUB REGD 1", "SET A 1", "STE REGA 1", "JMP top"])
 def test_a_lone_mistake_still_gets_this_machines_message(source):
     assert errors(source, machine=None) == errors(source)
 
