@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from typing import Literal, cast
+from typing import Literal
 
 from avm.core.machine import Machine
 from avm.core.places import Change
@@ -11,7 +11,8 @@ from avm.core.state import Limits, State
 from avm.core.stops import Fault, Interrupted, LimitReached, NeedInput, Stop
 from avm.core.streams import Input, Output
 from avm.engines.interpreter import Interpreter
-from common.diagnostics import Diagnostic
+from avm.engines.tiers import NativeUnavailable, Tiers
+from common.diagnostics import Diagnostic, Refused
 from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_INTERRUPTED, EXIT_LIMIT
 
 Engine = Literal["auto", "interp", "native"]
@@ -38,6 +39,12 @@ class Run:
         self.status: Status = "running"
         self.stop: Stop | None = None
         self._interpreter = Interpreter(self.state)
+        try:
+            self.tiers = Tiers(self._interpreter, engine)
+        except NativeUnavailable as problem:
+            message = f"the native engine needs wasmtime, which cannot run here: {problem}"
+            help = "install wasmtime, or leave --engine out to use the interpreter"
+            raise Refused(Diagnostic(message, machine.program.name, help=help)) from None
         self._unfinished: tuple[int, int] | None = None
         self._failed_start: Stop | None = None
         try:
@@ -101,7 +108,7 @@ class Run:
         interpreter.hit = None
         while state.steps < until and not state.halted and not interpreter.hit:
             state.check_clock()
-            interpreter.run(20_000, until)
+            self.tiers.run_slice(until)
             state.output.flush()
         if not state.halted and self.machine.instruction_at(state.pc) is None:
             interpreter.step()  # leaving the code is no step, so no limit forbids it
@@ -109,7 +116,7 @@ class Run:
             self.machine.finish(state)
             return "halted"
         if interpreter.hit:
-            return cast(Status, interpreter.hit)
+            return interpreter.hit
         if state.steps < goal:
             raise LimitReached(
                 f"the step limit of {max_steps:,} was reached", "if it is no endless loop, allow more steps"

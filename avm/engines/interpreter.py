@@ -1,30 +1,113 @@
 """The interpreter: the evaluator for cold code, and generated Python for hot code."""
 
+from collections import Counter, defaultdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, cast
+
+from avm.core.machine import Machine
 from avm.core.places import Change
 from avm.core.probe import Probe, Tally
 from avm.core.state import State
 from avm.engines.evaluator import Evaluator
 
+if TYPE_CHECKING:
+    from avm.engines.python_code import Compiled
+    from avm.engines.survey import Survey
+
+HOT = 40  # arrivals at an address; generating code for an instruction costs as much as this many runs of it
+
+_MOST_PROBES_KEPT = 8
+
+
+class Experience:
+    """What the runs of one program have taught the engines. The compilers load only when code gets hot."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.visited: set[int] = set()
+        self.jumps: defaultdict[int, set[int]] = defaultdict(set)
+        self._code: dict[Probe | None, _HotCode] = {}
+
+    @staticmethod
+    def of(machine: Machine) -> "Experience":
+        if Experience not in machine.compiled:
+            machine.compiled[Experience] = Experience(machine)
+        return cast(Experience, machine.compiled[Experience])
+
+    @cached_property
+    def survey(self) -> "Survey":
+        from avm.engines.survey import Survey
+
+        return Survey(self.machine, self.visited, self.jumps)
+
+    def code_for(self, probe: Probe | None) -> "_HotCode":
+        # Put last, so that the probe unused for longest is the one to go.
+        self._code[probe] = self._code.pop(probe) if probe in self._code else _HotCode(self, probe)
+        if len(self._code) > _MOST_PROBES_KEPT:
+            del self._code[next(iter(self._code))]
+        return self._code[probe]
+
+
+class _HotCode:
+    def __init__(self, experience: Experience, probe: Probe | None) -> None:
+        self.entries: dict[int, tuple[Compiled, int]] = {}  # by address: a region's function, and its size
+        self._experience = experience
+        self._probe = probe
+        self._arrivals: Counter[int] = Counter()
+
+    def arrive(self, address: int) -> None:
+        if address not in self.entries:
+            self._arrivals[address] += 1
+            if self._arrivals[address] >= HOT and self._experience.machine.instruction_at(address):
+                self._compile(address)
+
+    def _compile(self, address: int) -> None:
+        from avm.engines.python_code import compile_python
+        from avm.engines.regions import Plan, region_around
+
+        survey = self._experience.survey
+        plan = Plan(native=False, most=300, take_all_below=0, longest_block=40)
+        region = region_around(survey, address, plan, self._probe)
+        self.entries |= dict.fromkeys(region.blocks, (compile_python(region, survey), region.size))
+        for start, block in region.blocks.items():
+            survey.visited.update(range(start, start + block.size))
+
 
 class Interpreter:
     def __init__(self, state: State) -> None:
         self.state = state
+        self.experience = Experience.of(state.machine)
         self.evaluator = Evaluator(state)
-        self.probe: Probe | None = None
         self.tally = Tally(0)
         self.changes: list[Change] = []
-        self.hit: str | None = None
+        self.hit: Literal["break", "watch"] | None = None
+        self.host_calls = 0
+        self.attach(None)
 
     def attach(self, probe: Probe | None) -> None:
         self.probe = probe
+        self._hot = self.experience.code_for(probe)
         if probe and probe.counting and not self.tally.runs:
             self.tally = Tally(len(self.state.machine.code))
 
     def run(self, steps: int, until: int) -> None:
-        state = self.state
+        """Run at least `steps` instructions, on to the head of a loop, but never past the step `until`."""
+        state, hot = self.state, self._hot
         goal = min(state.steps + steps, until)
         while state.steps < goal and not state.halted and not self.hit:
-            self.step()
+            before, pc = state.steps, state.pc
+            function, size = hot.entries.get(pc, (None, 0))
+            # Compiled code looks at its fuel only once a lap, so the last few steps are the evaluator's.
+            if function and until - before > size:
+                self.host_calls += function(state, min(goal, until - size) - before - 1, self.tally)
+            if state.steps == before:
+                self.step()
+                if state.pc != pc + 1:
+                    hot.arrive(state.pc)
+            elif self.probe and state.pc in self.probe.breaks:
+                self.hit = "break"
+            else:
+                hot.arrive(state.pc)
 
     def step(self) -> None:
         """One instruction, on the evaluator."""
@@ -36,13 +119,19 @@ class Interpreter:
             return
         if probe is None:
             self.evaluator.step(instruction)
-            return
-        self.changes = []
-        self.evaluator.step(instruction, self.changes)
+        else:
+            self.changes = []
+            self.evaluator.step(instruction, self.changes)
+            self._observe(probe, pc)
+        self.experience.visited.add(pc)
+        if instruction.row.flow != "next":
+            self.experience.jumps[pc].add(state.pc)
+
+    def _observe(self, probe: Probe, address: int) -> None:
         if probe.counting:
-            self.tally.runs[pc] += 1
+            self.tally.runs[address] += 1
             self.tally.stores += sum(change.place.space == "cell" for change in self.changes)
         if any(change.place in probe.watches for change in self.changes):
             self.hit = "watch"
-        elif state.pc in probe.breaks:
+        elif self.state.pc in probe.breaks:
             self.hit = "break"

@@ -1,0 +1,97 @@
+"""Sharing a run between the interpreter and the native engine.
+
+Costs are reckoned in steps of generated Python, not in seconds, so that a run always goes the same way.
+"""
+
+from typing import TYPE_CHECKING
+
+from avm.engines.interpreter import Interpreter
+
+if TYPE_CHECKING:
+    from avm.engines.native import Native
+
+FIRST_COMPILE = 600_000  # a run that has lasted this long will probably repay importing wasmtime
+COMPILE = 100_000
+COMPILE_INSTRUCTION = 2_000
+CROSSING = 300  # going into native code and out again, as each call to the host would have to
+
+# Between slices, the run looks at the clock and at Ctrl-C, and shows its output.
+INTERPRETED_SLICE = 20_000
+NATIVE_SLICE = 10_000_000
+
+_MOST_CREDIT = 50 * CROSSING
+_LONGEST_REST = 2_000_000
+
+
+class NativeUnavailable(Exception):
+    pass
+
+
+class Tiers:
+    def __init__(self, interpreter: Interpreter, engine: str) -> None:
+        """Raises `NativeUnavailable` if `engine` is "native" and that cannot be had."""
+        self.interpreter = interpreter
+        self.state = interpreter.state
+        self.native: Native | None = self._start_native() if engine == "native" else None
+        self.native_steps = 0
+        self._may_compile = engine != "interp"
+        self._due = 0 if self.native else FIRST_COMPILE  # what may still be spent before compiling
+        self._credit = _MOST_CREDIT  # what native code has gained of late, less its crossings
+        self._rest = CROSSING  # how long the interpreter takes over for when the credit is gone
+        self._rest_until = 0
+        self._stride = 1
+
+    def run_slice(self, until: int) -> None:
+        state = self.state
+        if not self._may_compile or self.interpreter.probe is not None:
+            self.interpreter.run(INTERPRETED_SLICE, until)
+            return
+        if state.steps < self._rest_until:
+            self.interpreter.run(min(INTERPRETED_SLICE, self._rest_until - state.steps), until)
+            return
+        if self._due <= 0 and state.machine.instruction_at(state.pc):
+            self._compile()
+        before = state.steps
+        if self.native and self.native.run(NATIVE_SLICE, until):
+            self._account(state.steps - before)
+        if state.steps == before:
+            self._interpret(until)
+
+    def _interpret(self, until: int) -> None:
+        """Briefly at first, as native code that has just handed over can often go on at once."""
+        state, interpreter = self.state, self.interpreter
+        before, interpreter.host_calls = state.steps, 0
+        steps = self._stride // 8 + 1 if self.native else INTERPRETED_SLICE
+        interpreter.run(steps, until)
+        self._stride = min(self._stride + steps, 8 * INTERPRETED_SLICE)
+        self._due -= max(0, state.steps - before - interpreter.host_calls * CROSSING)
+
+    def _account(self, steps: int) -> None:
+        self.native_steps += steps
+        self._stride = 1
+        if self.native and self.native.has_guessed_wrong:
+            self._due -= CROSSING
+        self._credit = min(self._credit + steps - CROSSING, _MOST_CREDIT)
+        if self._credit == _MOST_CREDIT:
+            self._rest = CROSSING
+        elif self._credit < 0:
+            self._rest = min(2 * self._rest, _LONGEST_REST)
+            self._rest_until = self.state.steps + self._rest
+            self._credit = 4 * CROSSING
+
+    def _compile(self) -> None:
+        try:
+            self.native = self.native or self._start_native()
+        except NativeUnavailable:
+            self._may_compile = False
+            return
+        if self.native.has_guessed_wrong or self.state.pc not in self.native.code.entries:
+            self._due = COMPILE + COMPILE_INSTRUCTION * self.native.compile(self.state.pc)
+
+    def _start_native(self) -> "Native":
+        try:
+            from avm.engines.native import Native
+
+            return Native(self.state, self.interpreter.experience.survey)
+        except Exception as error:  # a missing library, an unknown platform or a cap on memory: each its own
+            raise NativeUnavailable(str(error).partition("\n")[0] or type(error).__name__) from error
