@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from asm.machines.three_address.parser import BARE_INSTRUCTIONS, Statement, keyword_help
+from asm.machines.three_address.guesses import BARE_INSTRUCTIONS, keyword_help
+from asm.machines.three_address.parser import Statement
 from asm.source import Source, Token
 from asm.symbols import Symbols
 from common.diagnostics import excerpt
@@ -15,8 +16,8 @@ def advise(statements: Sequence[Statement], symbols: Symbols) -> None:
     for statement in statements:
         if statement.kind == "code":
             _check_instruction(statement, symbols)
-        elif follows_code and statement.label and not statement.terms and statement.label.text not in used:
-            _check_lone_label(statement.label, symbols.source)
+        elif follows_code and statement.label and statement.label.text not in used:
+            _check_data_after_code(statement, statement.label, symbols.source)
         follows_code = statement.kind == "code" and statement.row.mnemonic not in ("stop", "goto")
 
 
@@ -37,8 +38,8 @@ def _check_instruction(statement: Statement, symbols: Symbols) -> None:
             source.warn(term.token, f"{name} labels a data cell, which cannot be executed", help)
 
 
-def _check_lone_label(label: Token, source: Source) -> None:
-    """A misspelt `stop` passes for a data cell."""
-    if keyword := source.closest(label.text, BARE_INSTRUCTIONS):
-        message = f"{excerpt(label.text)} alone on a line is a data cell, not an instruction"
+def _check_data_after_code(statement: Statement, label: Token, source: Source) -> None:
+    """A misspelt `stop` or `goto` passes for the label of a data cell."""
+    if keyword := source.closest(label.text, ["goto"] if statement.terms else BARE_INSTRUCTIONS):
+        message = f"{excerpt(label.text)} is no instruction, so this line is a data cell of that name"
         source.warn(label, message, keyword_help(label, keyword))

@@ -2,9 +2,15 @@
 
 from typing import Literal, NamedTuple
 
+from asm.machines.three_address.guesses import (
+    BARE_INSTRUCTIONS,
+    check_start,
+    keyword_help,
+    no_operand,
+    no_statement,
+)
 from asm.machines.three_address.tokens import Line, character_value, expected, number_value, text_value
 from asm.source import Mistake, Token
-from common.diagnostics import closest, excerpt
 from common.isa import Row
 from common.machines.three_address.table import (
     ADR,
@@ -19,13 +25,10 @@ from common.machines.three_address.table import (
     is_name,
 )
 
-BARE_INSTRUCTIONS = ("stop", "step", "nop")
-
 _OPERATORS = {row.mnemonic: row for row in ROWS if is_assignment(row) and row.mnemonic != ":="}
 _COMPARISONS = {row.mnemonic.removeprefix("if "): row for row in ROWS if row.mnemonic.startswith("if ")}
 _NOT_EQUAL = dict.fromkeys(("!=", ">>"), _COMPARISONS["<>"])
 _MISSPELT_COMPARISONS = {"=": "==", ":=": "==", "=<": "<=", "=>": ">=", "><": "<>"}
-_STARTS = ("adr", "con", "if", "goto", *BARE_INSTRUCTIONS)
 
 
 class Term(NamedTuple):
@@ -48,7 +51,8 @@ class Statement(NamedTuple):
 
 def parse(line: Line) -> Statement:
     """For a line that has tokens. Raises `Mistake`."""
-    label = _label(line)
+    label = line.take() if is_name(line.peek().text) else None
+    check_start(line, label)
     word = line.peek().text
     if label and not word:
         return Statement("data", label)
@@ -63,11 +67,11 @@ def parse(line: Line) -> Statement:
     elif line.skip("if"):
         statement = _conditional_goto(line, label)
     elif line.skip("goto"):
-        statement = Statement("code", label, BY_MNEMONIC[word], (_target(line),))
+        statement = Statement("code", label, BY_MNEMONIC[word], (_operand(line, is_target=True),))
     elif word in BARE_INSTRUCTIONS:
         statement = Statement("code", label, BY_MNEMONIC[line.take().text])
     else:
-        raise _no_statement(line, label)
+        raise no_statement(line, label)
     if line.peek().text:
         raise expected(line.peek(), "the end of the line", "each statement has a line of its own")
     for term in statement.terms:
@@ -75,37 +79,6 @@ def parse(line: Line) -> Statement:
             help = "give it a label and a line of its own; one character stands in single quotes: con 'a'"
             raise Mistake(term.token, "a text fills a cell for each character, so it is no operand", help)
     return statement
-
-
-def _label(line: Line) -> Token | None:
-    first, second = line.peek(), line.peek(1)
-    if first.text in (*BARE_INSTRUCTIONS, "then", VAL) and second.text in (":=", CON, ADR, "if", "goto"):
-        raise Mistake(first, f"{first.text} is a keyword, so it cannot be a name", "choose another name")
-    if not is_name(first.text):
-        return None
-    if second.text == ":":
-        raise Mistake(second, "a label takes no colon in 3AA", "remove the colon")
-    return line.take()
-
-
-def _no_statement(line: Line, label: Token | None) -> Mistake:
-    """A misspelt keyword passes for a label, so the blame may lie with the word before."""
-    word = line.peek()
-    if label and word.text == "=":
-        return expected(word, ":=", "3AA never uses = alone: it assigns with :=")
-    for token in filter(None, (word, label)):
-        if is_name(token.text) and (keyword := closest(token.text, _STARTS)):
-            return expected(token, "an instruction or con", keyword_help(token, keyword))
-    if label and line.peek(1).text == ":=":
-        return expected(word, ":= or adr", "an assignment starts with adr, as in adr x := con 1")
-    if label and word.text[0] in "+-0123456789'\"":
-        return expected(word, "con before the value", "data is written as in x con 5")
-    return expected(word, "an instruction or con", f"a statement starts with one of {', '.join(_STARTS)}")
-
-
-def keyword_help(token: Token, keyword: str) -> str:
-    is_case = token.text.lower() == keyword
-    return f"keywords are lower case: write {keyword}" if is_case else f"did you mean {keyword}?"
 
 
 def _destination(line: Line) -> Term:
@@ -123,6 +96,9 @@ def _expression(line: Line, kind: Literal["code", "data", "constant"], label: To
     if operator.text not in _OPERATORS:
         help = f"the operators are {' '.join(_OPERATORS)}"
         raise expected(operator, "an operator or the end of the line", help)
+    if kind != "code" and _OPERATORS[operator.text].group == "plotter":
+        message = f"the operator {operator.text} must assign to PLOTTER"
+        raise Mistake(operator, message, "each value of a table has a line of its own")
     second = _operand(line)
     if line.peek().text in _OPERATORS:
         help = "work in steps, and give the first result a name"
@@ -134,11 +110,8 @@ def _compile_time(statement: Statement) -> Statement:
     for term in statement.terms:
         if term.mode != CON:
             help = "to assign while the program runs, start with adr, as in adr x := val y"
-            message = f"val reads memory, but this {statement.kind} is worked out before the program runs"
+            message = "val reads memory, but this value is worked out before the program runs"
             raise Mistake(term.token, message, help)
-    if statement.operator and statement.row.group == "plotter":
-        message = f"the operator {statement.operator.text} must assign to PLOTTER"
-        raise Mistake(statement.operator, message, "each value of a table has a line of its own")
     return statement
 
 
@@ -153,31 +126,21 @@ def _conditional_goto(line: Line, label: Token | None) -> Statement:
     second = _operand(line)
     for keyword in ("then", "goto"):
         _require(line, keyword, "the whole form is: if val a < val b then goto con label")
-    return Statement("code", label, row, (first, second, _target(line)), comparison)
+    return Statement("code", label, row, (first, second, _operand(line, is_target=True)), comparison)
 
 
 def _require(line: Line, word: str, help: str) -> None:
     if not line.skip(word):
         found = line.peek()
-        raise expected(found, word, keyword_help(found, word) if found.text.lower() == word else help)
+        raise expected(found, f"'{word}'", keyword_help(found, word) if found.text.lower() == word else help)
 
 
-def _target(line: Line) -> Term:
-    word = line.peek()
-    if is_name(word.text) and not line.peek(1).text:
-        raise expected(word, "con or val", f"write goto con {excerpt(word.text)[1:-1]}")
-    return _operand(line)
-
-
-def _operand(line: Line) -> Term:
+def _operand(line: Line, is_target: bool = False) -> Term:
     if line.skip(CON):
         return _term(line, CON)
     if line.skip(VAL):
         return _term(line, VAL_VAL if line.skip(VAL) else VAL)
-    word, help = line.peek(), "con x is the number x itself, and val x is what cell x holds"
-    if is_name(word.text) and line.peek(1).text and (keyword := closest(word.text, (CON, VAL))):
-        help = keyword_help(word, keyword)
-    raise expected(word, "con or val", help)
+    raise no_operand(line, is_target)
 
 
 def _term(line: Line, mode: str) -> Term:

@@ -27,7 +27,7 @@ DEFAULT_MEMORY = 1 << 16
 class ThreeAddress(Machine):
     isa = ISA
     word_bits = 64
-    takes = ("memory", "start_line", "quiet")
+    takes = ("memory", "start_line", "watched")
 
     def __init__(self, program: Program, options: Options) -> None:
         super().__init__(program, options)
@@ -56,7 +56,7 @@ class ThreeAddress(Machine):
 
     def finish(self, state: State) -> None:
         """The machine has no output instruction, so its results are its labelled cells."""
-        if not (self.options.quiet or self.options.watched):
+        if not self.options.watched:
             for address, name in self._labels_in_file.items():
                 if address != self._map.plotter:
                     state.output.write(f"{name}={state.memory.ints[address]}\n")
@@ -93,7 +93,11 @@ class ThreeAddress(Machine):
                 return address
         first = self._map.kinds.index(CODE)
         message = f"line {line} holds no instruction, so the run starts at the first one"
-        self._warnings.append(self.program.message_at(first, message, "warning"))
+        message += f", on line {source_map.line_at(first)}"
+        shown = source_map.source[line - 1] if 0 < line <= len(source_map.source) else None
+        self._warnings.append(
+            Diagnostic(message, source_map.file, line, severity="warning", source_line=shown)
+        )
         return first
 
 

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from common.image import Image
 from common.isa import Instruction, InstructionSet
 from common.machines.three_address import encoding
-from common.machines.three_address.table import CON, KEYWORDS, PLOTTER, ROWS, written
+from common.machines.three_address.table import CON, PLOTTER, ROWS, written
 
 _QUOTED = r""""[^"]*"?|'.'"""
 _COMMENT = r"//|#|;"  # of any machine
 _UNMISTAKABLE = r":=|\bgoto\s+\w|\bthen\s+goto\b|\badr\s+\w+\s*=|^(\w+\s+)?if\s+(con|val)\s"
+_BARE = {"stop": 2, "step": 1, "nop": 1, "STOP": 1}
 _DATA = r"(\w+:?\s+)?con\s+\S"
 
 
@@ -46,9 +47,7 @@ class ThreeAddressSet(InstructionSet):
             # Elsewhere `con` may be a variable, declared or after a mnemonic.
             return 3 if data[1] and not re.fullmatch(r"[A-Z]{2,4}\s+", data[1]) else 2
         *label, last = statement.split() or [""]
-        if len(label) > 1 or last not in KEYWORDS or ":" in statement:
-            return 0
-        return {"stop": 2, "step": 1, "nop": 1}.get(last, 0)
+        return _BARE.get(last, 0) if len(label) <= 1 and ":" not in statement else 0
 
 
 def operand_texts(instruction: Instruction, code: Mapping[int, str], data: Mapping[int, str]) -> list[str]:

@@ -10,6 +10,7 @@ values follow, a word each. One that needs 64 bits takes two words, and adds 8 t
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import groupby, islice
 
 from common.image import Image
@@ -101,12 +102,20 @@ def decode(image: Image) -> list[Instruction | None]:
 
 
 def initial_cells(image: Image) -> list[int]:
-    """An instruction's cell holds 0, which no program can see."""
+    """Of an image that `decode` has accepted. An instruction's cell holds 0, which no program can see."""
     cells: list[int] = []
-    ints = iter(image.ints)
-    for _, item in _items(image.code):
-        cells += islice(ints, item) if isinstance(item, int) else [0]
+    ints, index = iter(image.ints), 0
+    while index < len(image.code):
+        head = image.code[index]
+        cells += [0] if head >> 24 else islice(ints, head)
+        index += _word_count(head) if head >> 24 else 1
     return cells
+
+
+@cache
+def _word_count(head: int) -> int:
+    digits = [head >> shift & 0xF for shift in _SHIFTS]
+    return 1 + sum(2 if digit & _WIDE else 1 for digit in digits if digit)
 
 
 def data_labels(image: Image) -> dict[int, str]:

@@ -1,0 +1,68 @@
+"""What the author of a broken line most likely meant. A misspelt keyword passes for a label."""
+
+from asm.machines.three_address.tokens import Line, expected
+from asm.source import Mistake, Token
+from common.diagnostics import closest
+from common.machines.three_address.table import ADR, CON, VAL, is_name
+
+BARE_INSTRUCTIONS = ("stop", "step", "nop")
+
+_STARTS = (ADR, CON, "if", "goto", *BARE_INSTRUCTIONS)
+_STATEMENT = "an instruction or con"
+_ASSIGNMENT_HELP = "an assignment starts with adr, as in adr x := con 1"
+_LONGEST_REPEATED = 40
+
+
+def keyword_help(token: Token, keyword: str) -> str:
+    is_case = token.text.lower() == keyword
+    return f"keywords are lower case: write {keyword}" if is_case else f"did you mean {keyword}?"
+
+
+def check_start(line: Line, label: Token | None) -> None:
+    """Raises for a start that would otherwise earn a misleading message further on."""
+    word, following = line.peek(), line.peek(1).text
+    if label and word.text == ":":
+        raise Mistake(word, "a label takes no colon in 3AA", "remove the colon")
+    if label and word.text in (CON, VAL) and any(token.text == "goto" for token in line.tokens[4:]):
+        if closest(label.text, ["if"]):
+            raise expected(label, _STATEMENT, keyword_help(label, "if"))
+        raise expected(word, "'if' before the condition")
+    if label and word.text == VAL and closest(label.text, ["goto"]):
+        raise expected(label, _STATEMENT, keyword_help(label, "goto"))
+    if (
+        not label
+        and word.text in (*BARE_INSTRUCTIONS, "then", VAL)
+        and following in (":=", ADR, CON, "if", "goto")
+    ):
+        raise Mistake(word, f"{word.text} is a keyword, so it cannot be a name", "choose another name")
+    if word.text in (CON, VAL) and line.peek(2).text == ":=":
+        raise expected(word, ADR, _ASSIGNMENT_HELP)
+
+
+def no_statement(line: Line, label: Token | None) -> Mistake:
+    word = line.peek()
+    if label and word.text == "=":
+        return expected(word, "':='", "3AA never uses = alone: it assigns with :=")
+    for token in filter(None, (word, label)):
+        if is_name(token.text) and (keyword := closest(token.text, _STARTS)):
+            return expected(token, _STATEMENT, keyword_help(token, keyword))
+    if label and line.peek(1).text == ":=":
+        return expected(word, ADR, _ASSIGNMENT_HELP)
+    if label and word.text[0] in "+-0123456789'\"":
+        return expected(word, "con before the value", "data is written as in x con 5")
+    return expected(word, _STATEMENT, f"a statement starts with one of {', '.join(_STARTS)}")
+
+
+def no_operand(line: Line, is_target: bool) -> Mistake:
+    word = line.peek()
+    shown = word.text[:_LONGEST_REPEATED]
+    if is_name(word.text) and line.peek(1).text and (keyword := closest(word.text, (CON, VAL))):
+        help = keyword_help(word, keyword)
+    elif is_target:
+        help = f"write goto con {shown if is_name(shown) else 'and a label'}"
+    elif shown.isdigit():
+        help = f"write con {shown}"
+    else:
+        name = shown if is_name(shown) else "x"
+        help = f"val {name} is what the cell holds, and con {name} is the constant or address itself"
+    return expected(word, "con or val", help)
