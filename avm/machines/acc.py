@@ -119,7 +119,7 @@ class Acc(Machine):
             problem = f"stack offset {offset} is outside the stack"
             if top < 0:
                 raise Fault(f"{problem}, which is empty", "make a cell with PUSH first")
-            help = f"offsets count down from the top cell, which is 0; the bottom one is now {top}"
+            help = f"the top cell has offset 0, so the largest offset here is {top}"
             raise Fault(f"{problem}, which holds {_cells(top + 1)}", help)
         return m.add(index, self.stack_base)
 

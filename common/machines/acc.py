@@ -51,7 +51,7 @@ BY_MNEMONIC = {row.mnemonic: row for row in ROWS}
 _BY_OPCODE = {row.opcode: row for row in ROWS}
 _NUMBER_FLAG = 0x100
 _WORD_MASK = 0xFFFF_FFFF
-_SHARED_WITH_OTHERS = ("ADD", "SUB", "MULT", "DIV", "READ")
+_SHARED_WITH_OTHERS = ("ADD", "SUB", "MULT", "DIV", "READ")  # there they have two operands
 
 
 class AccSet(InstructionSet):
@@ -98,11 +98,12 @@ class AccSet(InstructionSet):
             return int(re.fullmatch(r"\s*[A-Za-z_]\w*\s+[+-]?[0-9]+\s*", line) is not None)
         if mnemonic == "STOP":  # 3AA has it too, in lower case
             return 3 if first == mnemonic and not rest else 1
-        if rest and not re.match(r"(?!con$)[\w+-]", rest[0]):  # another machine's name, being defined
+        has_extra = len(rest) > len(BY_MNEMONIC[mnemonic].shape.split())
+        if rest and (rest[0] in ("=", ":=") or (rest[0] == "con" and has_extra)):  # 3AA defines a name
             return 0
-        if mnemonic in _SHARED_WITH_OTHERS:  # there they have two operands
-            return 3 if len(rest) == 1 else 1
-        return 3
+        if mnemonic not in _SHARED_WITH_OTHERS:
+            return 3
+        return 2 if len(rest) == 1 else 1
 
 
 def takes_number(role: str) -> bool:

@@ -12,7 +12,7 @@ from common.diagnostics import Refused
 from common.image import Image
 from common.machines.acc import BY_MNEMONIC, ISA
 from tests.random_programs.acc import program
-from tests.support import SAMPLES, run_source
+from tests.support import ROOT, SAMPLES, run_source
 
 
 def assemble(source, classic=False):
@@ -248,3 +248,9 @@ def test_junk_gets_located_messages_and_formatting_leaves_them_alone(pieces, cla
     )
     assert before == after
     assert all(1 <= line <= source.count("\n") + 1 for line, _ in before)
+
+
+def test_the_manual_has_every_row_of_the_table():
+    manual = (ROOT / "docs" / "acc.md").read_text("utf-8")
+    for row in ISA.rows:
+        assert f"| `{f'{row.mnemonic} {row.shape}'.strip()}` | `{row.opcode:02x}` | {row.meaning} |" in manual
