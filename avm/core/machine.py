@@ -72,6 +72,11 @@ class Machine(ABC):
         """What the program has drawn, as SVG."""
         return None
 
+    @property
+    def ints(self) -> range:
+        """What a register or a cell can hold."""
+        return range(-(1 << self.word_bits - 1), 1 << self.word_bits - 1)
+
     def register_text(self, register: int, value: int) -> str:
         return str(value)
 
