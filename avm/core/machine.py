@@ -96,6 +96,12 @@ class Machine(ABC):
     def data_labels(self) -> Mapping[int, str]:
         return self._labels("data")
 
+    @cached_property
+    def arrays(self) -> "Sequence[Symbol]":
+        """The data labels that cover several cells, in address order: the first label of each."""
+        found = {s.value: s for s in reversed(self.symbols) if s.kind == "data" and s.size > 1}
+        return [found[address] for address in sorted(found)]
+
     def instruction_at(self, address: int) -> Instruction | None:
         return self.code[address] if 0 <= address < len(self.code) else None
 

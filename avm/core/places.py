@@ -1,5 +1,6 @@
 """Registers and cells as users name and see them."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -49,9 +50,10 @@ def place_text(machine: Machine, place: Place) -> str:
         return machine.registers[place.number]
     if place.number in machine.data_labels:
         return machine.data_labels[place.number]
-    for symbol in machine.symbols:
-        if symbol.kind == "data" and 0 < place.number - symbol.value < symbol.size:
-            return f"{symbol.name}+{place.number - symbol.value}"
+    if after := bisect_left(machine.arrays, place.number, key=lambda array: array.value):
+        array = machine.arrays[after - 1]
+        if place.number - array.value < array.size:
+            return f"{array.name}+{place.number - array.value}"
     return f"[{place.number}]"
 
 
