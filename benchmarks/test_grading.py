@@ -1,0 +1,112 @@
+"""`avm grade` against one process for each case, and against itself on a class ten times the size."""
+
+import csv
+import random
+import subprocess
+import sys
+from statistics import median
+from time import perf_counter
+
+import pytest
+
+from avm.grading.settings import usable_cores
+from tests.support import SAMPLES
+
+AVM = [sys.executable, "-P", "-m", "avm"]
+CASES = 10
+SAMPLED_STUDENTS = 4  # the baseline runs only their cases, and is scaled up to the class
+ROUNDS = 3
+
+# Seven in ten are right. None fails to assemble, which would be quicker than running.
+KINDS = ["right", "wrong", "faults", "endless", *["right"] * 6]
+SCORES = {"right": CASES, "wrong": 1, "faults": CASES - 1, "endless": CASES - 1}
+
+_numbers = random.Random(1)
+INPUTS = [[_numbers.randrange(1, 100) for _ in range(5 * count)] for count in range(CASES)]
+MAX_STEPS = 10_000
+
+
+def stdin_of(numbers):
+    return " ".join(map(str, numbers))
+
+
+def stdout_of(numbers):
+    return str(sum(numbers) // max(1, len(numbers)))
+
+
+def write_class(folder, size):
+    """The sample class, many times over. Each program differs from every other in its data and its code."""
+    (folder / "class").mkdir()
+    cases = [
+        f'[[case]]\nname = "{len(numbers)}"\nstdin = "{stdin_of(numbers)}"\nstdout = "{stdout_of(numbers)}"\n'
+        for numbers in INPUTS
+    ]
+    (folder / "tests.toml").write_text(f'machine = "ace"\nmax_steps = {MAX_STEPS}\n' + "".join(cases))
+    for student in range(size):
+        source = (SAMPLES / "class/submissions" / KINDS[student % len(KINDS)] / "mean.asm").read_text()
+        source = source.replace("CODE\n", f"student: {student}\nCODE\nicopy {student}, r20\n")
+        (folder / f"class/{student:04}.asm").write_text(source)
+    return folder
+
+
+def grade(folder, *options):
+    """The seconds that the whole command takes."""
+    started = perf_counter()
+    words = [*AVM, "grade", "tests.toml", "class", "--csv", "marks.csv", *options]
+    done = subprocess.run(words, cwd=folder, capture_output=True, check=False)
+    seconds = perf_counter() - started
+    with open(folder / "marks.csv", newline="") as file:
+        scores = [int(row["score"]) for row in csv.DictReader(file)]
+    size = len(list((folder / "class").iterdir()))
+    assert done.returncode == 1
+    assert scores == [SCORES[KINDS[student % len(KINDS)]] for student in range(size)]
+    return seconds
+
+
+def one_process_for_each_case(folder, size):
+    """The seconds that a shell loop would take for the class, scaled up from a sample."""
+    started = perf_counter()
+    for student in range(SAMPLED_STUDENTS):
+        words = [*AVM, f"class/{student:04}.asm", "--machine", "ace", "--max-steps", str(MAX_STEPS)]
+        score = 0
+        for numbers in INPUTS:
+            done = subprocess.run(
+                words, cwd=folder, input=stdin_of(numbers), capture_output=True, text=True, check=False
+            )
+            score += (done.returncode, done.stdout) == (0, stdout_of(numbers))
+        assert score == SCORES[KINDS[student]]
+    return (perf_counter() - started) * size / SAMPLED_STUDENTS
+
+
+@pytest.fixture(scope="module")
+def class_of_300(tmp_path_factory):
+    return write_class(tmp_path_factory.mktemp("small"), 300)
+
+
+def timed(benchmark, function):
+    """The median of what `function` gives, over the benchmark's rounds."""
+    results = []
+    benchmark.pedantic(lambda: results.append(function()), rounds=ROUNDS)
+    return median(results)
+
+
+def test_300_submissions_against_one_process_for_each_case(benchmark, class_of_300):
+    seconds = timed(benchmark, lambda: grade(class_of_300))
+    one_job = grade(class_of_300, "--jobs", "1")
+    baseline = one_process_for_each_case(class_of_300, 300)
+    benchmark.extra_info.update(
+        cores=usable_cores(),
+        baseline_seconds_scaled_from_a_sample=round(baseline, 1),
+        baseline_processes_sampled=SAMPLED_STUDENTS * CASES,
+        times_as_fast=round(baseline / seconds, 1),
+        times_as_fast_with_one_job=round(baseline / one_job, 1),
+    )
+    assert baseline / seconds >= 25
+
+
+def test_3000_submissions_against_300(benchmark, class_of_300, tmp_path):
+    write_class(tmp_path, 3000)
+    small = median(grade(class_of_300) for _ in range(ROUNDS))
+    large = timed(benchmark, lambda: grade(tmp_path))
+    benchmark.extra_info.update(seconds_for_300=round(small, 2), times_as_long=round(large / small, 1))
+    assert large / small <= 12
