@@ -35,6 +35,7 @@ class Expression(NamedTuple):
     value: Callable[[State], Cell | None]  # None for an unset cell; may raise `DebugError`
     place: Callable[[State], Place] | None = None  # if it names a register or a cell
     text: str = ""
+    is_constant: bool = False  # a number, or a name for one
 
     def integer(self, state: State) -> int:
         value = self.value(state)
@@ -134,7 +135,7 @@ def _at(place: Callable[[State], Place]) -> Expression:
 
 
 def _constant(value: Cell) -> Expression:
-    return Expression(lambda _: value)
+    return Expression(lambda _: value, is_constant=True)
 
 
 def _combined(mark: str, level: int, left: Expression, right: Expression) -> Expression:

@@ -137,9 +137,9 @@ class Motions:
             status = timeline.forward(probe, goal, 1 if pausing else self.budget)
             self.budget -= state.steps - start
             error = timeline.run.explain() if status in ("fault", "limit") else None
-            if status in ("halted", "fault", "limit", "input"):
+            if error or (status == "halted" and state.steps > start + 1):
                 # Undoes what half an instruction has printed, and shows what the last whole one wrote.
-                self._settle(status, start)
+                timeline.seek(state.steps)
             hits = self._watches() if heeding and state.steps > start else []
             if status in ("halted", "fault", "limit", "interrupted"):
                 return Event(status, hits, error)
@@ -153,10 +153,6 @@ class Motions:
                 yield Event("input" if status == "input" else "running")
                 probe = self._probe(stops) if heeding else probe  # breakpoints may have come or gone
         return Event("done")
-
-    def _settle(self, status: str, start: int) -> None:
-        if status != "halted" or self._state.steps > start + 1:
-            self._timeline.seek(self._state.steps)
 
     def _last_hit(self, start: int, end: int) -> tuple[int, Event | None]:
         """The step to go to. A watch stops before its write, so that the next instruction is the writer."""

@@ -9,7 +9,6 @@ from avm.core.places import Place, cell_text, place_text
 from avm.core.state import State
 from avm.debugger.errors import DebugError, did_you_mean
 from common.diagnostics import excerpt
-from common.numbers import fits
 from common.sourcemap import Symbol
 
 Counter = Callable[[State], int]
@@ -71,8 +70,8 @@ def check_value(state: State, place: Place, value: Cell) -> None:
     elif place == ("register", machine.condition) and _conditions(machine):
         if value not in _conditions(machine).values():
             raise DebugError(f"{name} is one of {', '.join(_conditions(machine))}")
-    elif not fits(value, machine.word_bits):
-        raise DebugError(f"{value} does not fit {name}")
+    elif value not in (ints := machine.ints):
+        raise DebugError(f"{value} does not fit {name}, which holds {ints[0]} to {ints[-1]}")
 
 
 def _conditions(machine: Machine) -> dict[str, int]:

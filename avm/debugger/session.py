@@ -52,6 +52,11 @@ class Debugger:
         return self._timeline.state
 
     @property
+    def run(self) -> Run:
+        """For tools that report on a run. Only the debugger may advance it."""
+        return self._timeline.run
+
+    @property
     def steps(self) -> int:
         return self.state.steps
 
@@ -68,7 +73,7 @@ class Debugger:
     @property
     def tally(self) -> Tally:
         """With `counting`: how often each instruction has run by the present step."""
-        return self._timeline.run.tally
+        return self.run.tally
 
     @property
     def edits(self) -> Sequence[Edit]:

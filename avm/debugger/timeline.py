@@ -111,6 +111,8 @@ class Timeline:
     def edit(self, place: Place | None, value: Cell) -> None:
         """Start a new future from here."""
         state = self.state
+        if self.run.status == "input":
+            self.seek(state.steps)  # the prompt of a read that waits is not yet a part of the state
         edit = Edit(state.steps, place, state.pc if place is None else value_at(state, place), value)
         self.edits[bisect_right(self.edits, state.steps, key=_step_of) :] = [edit]
         self._apply(edit)

@@ -1,0 +1,31 @@
+"""What every command works on."""
+
+import re
+
+from attrs import Factory, define
+
+from avm.cli.debug.screen import Screen
+from avm.cli.debug.sources import Source
+from avm.cli.execute import Request
+from avm.debugger import DebugError, Debugger
+from common.diagnostics import Diagnostic, excerpt
+
+
+@define
+class Context:
+    request: Request
+    debugger: Debugger
+    screen: Screen
+    source: Source
+    displays: list[str] = Factory(list)  # expressions to print at each stop
+    listed_to: int | None = None  # the line where a bare `list` goes on
+    warned: list[Diagnostic] = Factory(list)
+    has_quit: bool = False
+
+
+def number(text: str, default: int | None = None) -> int:
+    if not text and default is not None:
+        return default
+    if not re.fullmatch(r"[0-9][0-9,_]{0,23}", text):
+        raise DebugError(f"a number, 0 or more, is needed here, not {excerpt(text)}")
+    return int(re.sub("[,_]", "", text))

@@ -1,0 +1,157 @@
+"""The commands that move through the run, or change it."""
+
+import re
+from collections.abc import Callable
+
+from avm.cli.debug.context import Context, number
+from avm.cli.debug.looking import show_displays
+from avm.cli.debug.screen import FAINT, edit_text
+from avm.cli.execute import save_drawing
+from avm.cli.terminal import interruptible
+from avm.core.stops import Interrupted
+from avm.debugger import DebugError, Event
+from avm.debugger.breakpoints import locate
+from avm.debugger.expressions import parse
+from avm.debugger.names import pc_of
+from common.diagnostics import excerpt
+
+_ASSIGNMENT = re.compile(r"(?:var\s+(?![:=]))?(?:([^=]*?[^=:\s])\s*:?=|(\S+)\s)\s*(\S.*)")
+
+
+def step(context: Context, count: str) -> None:
+    _move(context, lambda: context.debugger.step(number(count, 1)))
+
+
+def step_over(context: Context, count: str) -> None:
+    _move(context, lambda: context.debugger.step_over(number(count, 1)))
+
+
+def finish(context: Context, _: str) -> None:
+    debugger = context.debugger
+    if not debugger.state.halted and not debugger.machine.call_chain(debugger.state):
+        context.screen.say("No call is under way, so this runs to the program's end.", FAINT)
+    _move(context, debugger.finish)
+
+
+def resume(context: Context, times: str) -> None:
+    _move(context, context.debugger.resume, number(times, 1))
+
+
+def until(context: Context, where: str) -> None:
+    debugger = context.debugger
+    address = locate(debugger.state, where) if where else debugger.state.pc + 1
+    _move(context, lambda: debugger.run_to(address))
+
+
+def back(context: Context, count: str) -> None:
+    _move(context, lambda: context.debugger.back(number(count, 1)))
+
+
+def reverse(context: Context, times: str) -> None:
+    _move(context, context.debugger.reverse, number(times, 1))
+
+
+def go_to(context: Context, step: str) -> None:
+    _move(context, lambda: context.debugger.go_to(number(step)))
+
+
+def restart(context: Context, how: str) -> None:
+    _start_again(context, how)
+    show_stop(context)
+
+
+def run(context: Context, how: str) -> None:
+    if context.debugger.steps or how:
+        _start_again(context, how)
+    _move(context, lambda: context.debugger.resume(heed_here=True))
+
+
+def assign(context: Context, text: str) -> None:
+    debugger, state = context.debugger, context.debugger.state
+    found = _ASSIGNMENT.fullmatch(text)
+    if not found:
+        raise DebugError("set needs a place and a value", "write it as in: set total = 5")
+    target, source = parse(debugger.machine, found[1] or found[2]), parse(debugger.machine, found[3])
+    if target.value is pc_of:
+        debugger.set_pc(source.integer(state))
+        show_stop(context)
+        return
+    if target.place is None:
+        help = f"for the cell at that address: set [{target.text}] = {source.text}"
+        raise DebugError(f"{excerpt(target.text)} is no register or cell", help)
+    value = source.value(state)
+    if value is None:
+        raise DebugError(f"{excerpt(source.text)} has no value")
+    if isinstance(value, int) and isinstance(target.value(state), float):
+        value = float(value)  # or the program's next use of the cell would fault
+    debugger.set(target.place(state), value)
+    context.screen.say(edit_text(state, debugger.edits[-1]))
+
+
+def plot(context: Context, file: str) -> None:
+    state = context.debugger.state
+    if state.machine.drawing(state) is None:
+        raise DebugError("the program has drawn nothing by this step")
+    save_drawing(context.request._replace(plot=file or context.request.plot), context.debugger.run)
+
+
+def show_stop(context: Context) -> None:
+    warnings = [warning for warning in context.debugger.state.warnings if warning not in context.warned]
+    context.warned += warnings
+    context.screen.fresh_line()
+    context.request.tell(*warnings)
+    context.screen.stop(context.debugger)
+    context.listed_to = None
+    show_displays(context)
+
+
+def _start_again(context: Context, how: str) -> None:
+    if how not in ("", "keep"):
+        raise DebugError(f"unexpected {excerpt(how)}", "add keep to leave memory as it is, or add nothing")
+    context.warned.clear()
+    context.debugger.restart(keep_memory=bool(how), keep_input=context.source.replays_input)
+
+
+def _move(context: Context, begin: Callable[[], Event], times: int = 1) -> None:
+    """`times` is for going past breakpoints."""
+    debugger, screen = context.debugger, context.screen
+    start, had_ended = debugger.steps, debugger.state.halted
+    event = _complete(context, begin) if times else Event("done")
+    for _ in range(times - 1):
+        if event.reason not in ("break", "watch", "pause"):
+            break
+        event = _complete(context, begin)
+
+    backwards = debugger.steps < start
+    for edit in debugger.edits:
+        if min(start, debugger.steps) < edit.step <= max(start, debugger.steps):
+            verb = "Undone" if backwards else "Done again"
+            screen.say(f"{verb}: your set at step {edit.step}, {edit_text(debugger.state, edit)}", FAINT)
+    screen.reasons(debugger, event, backwards)
+    if event.error:
+        screen.fresh_line()
+        context.request.tell(event.error)
+    show_stop(context)
+    if event.reason == "halted" and not had_ended:
+        save_drawing(context.request, debugger.run)
+    if event.reason == "interrupted" and context.source.is_script:
+        raise KeyboardInterrupt  # it is meant for the whole script
+
+
+def _complete(context: Context, motion: Callable[[], Event]) -> Event:
+    """Take a motion to its end, with the input that it needs."""
+    debugger = context.debugger
+    while True:
+        with interruptible(debugger.state):
+            event = motion()
+        if event.reason != "input":
+            return event
+        try:
+            text = context.source.input(debugger.state, debugger.console.prompt)
+        except (KeyboardInterrupt, Interrupted):
+            return Event("interrupted")
+        if text:
+            debugger.console.give(text)
+        else:
+            debugger.console.end()
+        motion = debugger.proceed

@@ -1,0 +1,69 @@
+"""Commands typed at a terminal, with history and completion."""
+
+import re
+import sys
+from collections.abc import Iterator
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.shortcuts import CompleteStyle
+
+from avm.cli.debug.commands import COMMANDS, matching
+from avm.cli.debug.screen import Screen
+from avm.cli.debug.sources import PROMPT, Source
+from avm.core.machine import Machine
+from avm.core.state import State
+from avm.debugger.names import known_names
+from common.console import write_output
+
+
+class Terminal(Source):
+    is_interactive = True
+
+    def __init__(self, machine: Machine, screen: Screen) -> None:
+        self._screen = screen
+        self._commands = PromptSession[str](
+            PROMPT, completer=Words(machine), complete_style=CompleteStyle.READLINE_LIKE
+        )
+
+    def command(self) -> str | None:
+        try:
+            return self._commands.prompt()
+        except EOFError:
+            return None
+
+    def input(self, state: State, prompt: str) -> str:
+        """A plain line, typed after the program's own prompt if it has printed one."""
+        if not self._screen.open_line:
+            write_output(prompt or "input: ")
+        self._screen.open_line = " "
+        text = sys.stdin.buffer.readline().decode("utf-8", "replace")
+        if text.endswith("\n"):
+            self._screen.open_line = ""
+        return text
+
+
+class Words(Completer):
+    """A command, and after it the names that suit it."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
+        before = document.text_before_cursor.lstrip()
+        command, space, _ = before.partition(" ")
+        start = re.split(r"[^\w.]", before)[-1] if space else command
+        for word in dict.fromkeys(self._words(command, before) if space else COMMANDS):
+            if word.lower().startswith(start.lower()):
+                yield Completion(word, -len(start))
+
+    def _words(self, command: str, before: str) -> list[str]:
+        match matching(command):
+            case ["help"]:
+                return list(COMMANDS)
+            case ["info"]:
+                return ["breakpoints", "registers", "stack"]
+            case ["break" | "until" | "list" | "disassemble"] if " if " not in before:
+                return [symbol.name for symbol in self._machine.symbols if symbol.kind == "code"]
+        return known_names(self._machine)

@@ -1,0 +1,106 @@
+"""The loop that reads commands and carries them out."""
+
+import re
+import sys
+
+from avm.cli.debug.commands import find
+from avm.cli.debug.context import Context
+from avm.cli.debug.moving import show_stop
+from avm.cli.debug.screen import FAINT, Screen
+from avm.cli.debug.sources import PROMPT, Pipe, Script, Source
+from avm.cli.execute import Request, open_machine, spare_inputs
+from avm.core.machine import Machine
+from avm.debugger import DebugError, Debugger
+from common.console import write_error
+from common.diagnostics import Diagnostic, Refused, excerpt
+from common.limits import EXIT_DONE, EXIT_USAGE
+from common.rendering import printable
+from common.text import read_text
+
+_WORD_AND_REST = re.compile(r"([\w-]+|\S+)\s*(.*)", re.DOTALL)
+_LONGEST_COMMAND = 4096
+
+
+def debug_file(request: Request, script: str | None, echo: bool) -> int:
+    """Gives the exit code. Raises `Refused`."""
+    if request.plot:
+        spare_inputs(request, request.plot, "the drawing", "--plot")
+    screen, machine = Screen(), open_machine(request)
+    source = _standard_input(machine, screen) if script is None else Script(script, screen)
+    input = None if request.input is None else read_text(request.input)
+    debugger = Debugger(machine, input=input, sink=screen.program_output, limits=request.limits)
+    return Shell(Context(request, debugger, screen, source), echo).run()
+
+
+class Shell:
+    def __init__(self, context: Context, echo: bool) -> None:
+        self._context = context
+        self._echo = echo and not context.source.is_interactive
+        self._repeat = ""  # what an empty line means
+        self._has_failed = False
+
+    def run(self) -> int:
+        context, source = self._context, self._context.source
+        if source.is_interactive:
+            title = context.debugger.machine.isa.title
+            context.screen.say(f"{title} machine. Try step, back, continue, print X, or help.", FAINT)
+        show_stop(context)
+        while not context.has_quit:
+            try:
+                context.screen.fresh_line()
+                if (line := source.command()) is None:
+                    break
+                self._carry_out(line)
+            except KeyboardInterrupt:
+                if not source.is_interactive:
+                    raise
+        return EXIT_USAGE if self._has_failed and source.is_script else EXIT_DONE
+
+    def _carry_out(self, typed: str) -> None:
+        if self._echo:
+            self._context.screen.say(PROMPT + typed.strip())
+        line = typed.strip().replace("\t", " ")
+        found = _WORD_AND_REST.fullmatch(line or self._repeat)
+        if not found or line.startswith("#"):
+            return
+        self._repeat = ""
+        try:
+            if len(line) > _LONGEST_COMMAND:
+                raise DebugError(f"a command is at most {_LONGEST_COMMAND:,} characters long")
+            self._dispatch(found[1], found[2])
+        except DebugError as error:
+            self._complain(error, typed)
+        except Refused as refusal:  # a drawing that cannot be saved need not end the session
+            self._has_failed = True
+            self._context.request.tell(*refusal.diagnostics)
+
+    def _dispatch(self, word: str, rest: str) -> None:
+        command = find(word)
+        usage = f"{command.name} {command.arguments}".strip()
+        if rest and not command.arguments:
+            raise DebugError(f"unexpected {excerpt(rest)}", f"{command.name} takes no argument")
+        if not rest and re.sub(r"\[.*?\]+", "", command.arguments).strip():
+            raise DebugError(f"something is missing: {usage}", f"for example: {command.example}")
+        command.action(self._context, rest)
+        if command.repeats:
+            self._repeat = "list" if command.name == "list" else f"{word} {rest}"
+
+    def _complain(self, error: DebugError, line: str) -> None:
+        context, source = self._context, self._context.source
+        self._has_failed = True
+        context.screen.fresh_line()
+        if source.is_interactive:
+            write_error(f"error: {printable(str(error))}\n")
+            write_error(f"   help: {printable(error.help)}\n" if error.help else "")
+        else:
+            context.request.tell(
+                Diagnostic(str(error), source.name, source.line, source_line=line.rstrip(), help=error.help)
+            )
+
+
+def _standard_input(machine: Machine, screen: Screen) -> Source:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout and sys.stdout.isatty()):
+        return Pipe()
+    from avm.cli.debug.prompt import Terminal
+
+    return Terminal(machine, screen)
