@@ -113,6 +113,8 @@ def unexpected(token: Token, expected: str, comment_mark: str | None = None) -> 
     if not token.text.startswith('"') and (mistake := typographic_mistake(token)):
         return mistake
     found = excerpt(token.text) if token.text else "the end of the line"
+    if token.text.startswith("'"):
+        found = found[1:-1]  # it has quotes of its own
     if not token.text.startswith('"') and (foreign := foreign_character(token, expected)):
         named = _named(foreign.at.text)
         found = named if len(token.text) == 1 else f"{found}, which contains {named}"

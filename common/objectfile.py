@@ -1,7 +1,7 @@
 """The textual .avm layout: a comment, four counts, then one int, double, string or word a line."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, TypeVar, get_args
 
 from common.diagnostics import Diagnostic, Refused, excerpt
@@ -21,19 +21,26 @@ _WORD = re.compile(r"[0-9a-fA-F]{8}")
 _ESCAPES = {"n": "\n", "t": "\t", "b": "\b", "r": "\r", "f": "\f", "\\": "\\"}
 _ESCAPED = str.maketrans({character: "\\" + letter for letter, character in _ESCAPES.items()})
 _NOT_FINITE = ("inf", "infinity", "nan")
+_BATCH = 10_000
 
 
 def write(image: Image) -> str:
     header = "# avm file" if image.machine == UNNAMED_MACHINE else f"# avm machine {image.machine} {VERSION}"
-    lines = [
+    parts = [
         header,
         f"{len(image.ints)} {len(image.doubles)} {len(image.strings)} {len(image.code)}",
-        *map(str, image.ints),
-        *map(repr, image.doubles),
-        *(string.translate(_ESCAPED) for string in image.strings),
-        *(f"{word:08x}" for word in image.code),
+        *_joined(image.ints, str),
+        *_joined(image.doubles, repr),
+        *_joined(image.strings, lambda string: string.translate(_ESCAPED)),
+        *_joined(image.code, "{:08x}".format),
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*parts, ""])
+
+
+def _joined(values: Sequence[T], text: Callable[[T], str]) -> Iterator[str]:
+    """Lines in batches: as strings of their own, the most cells allowed would take over a gigabyte."""
+    for start in range(0, len(values), _BATCH):
+        yield "\n".join(map(text, values[start : start + _BATCH]))
 
 
 def machine_named(first_line: str) -> str:

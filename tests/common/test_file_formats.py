@@ -44,6 +44,11 @@ def test_reading_undoes_writing(image):
     assert objectfile.read(split_lines(decode(objectfile.write(image).encode())), "f", "ace") == image
 
 
+def test_a_long_section_reads_back():
+    image = Image("ace", [0], list(range(20_001)), [], [""] * 10_000)
+    assert objectfile.read(split_lines(objectfile.write(image)), "f", "ace") == image
+
+
 @pytest.mark.parametrize(
     ("text", "line", "says"),
     [

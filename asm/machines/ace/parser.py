@@ -38,7 +38,7 @@ class Parser:
         entries, numbers = self.code.entries, self.code.lines
         for number, text in enumerate(self.source.lines, 1):
             entry = self._known_lines.get(text)
-            if entry is None:
+            if entry is None and text:
                 entry = self._read_line(Line(text, number))
             if entry is not None:
                 entries.append(entry)
