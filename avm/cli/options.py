@@ -97,7 +97,7 @@ MaxMemory = Annotated[int, _count("The most that strings and the drawing may tak
 Stack = Annotated[int | None, _count("Cells of stack (ace, acc).", most=MAX_CELLS)]
 Memory = Annotated[int | None, _count("Cells of memory in all (3aa).", least=1, most=MAX_CELLS)]
 StartLine = Annotated[int | None, _count("The source line to start at (3aa).", least=1)]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print no listing (scc150), no final values (3aa).")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only the PRT lines (scc150).")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Where the drawing goes, as SVG (3aa).")]
 Version = Annotated[
     bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)

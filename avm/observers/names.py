@@ -11,7 +11,7 @@ from common.diagnostics import Diagnostic, Refused, closest, excerpt
 # A name, with what an earlier run appended to it if the text was saved filled in.
 _IN_TEXT = re.compile(
     r"(?P<name>\w++)(?P<offset>\+[0-9]{1,9}\b)?"
-    r"(?P<filled>(?:\[[0-9]+\])?(?:=\.\.\.)?(?:=-?[0-9]++(?:\.[0-9]+)?\b(?:\(\w+, [0-9]+\))?)++)?"
+    r"(?P<filled>(?:\[[0-9]+\])?(?:=\.\.\.)?(?:=-?[0-9]++(?:\.[0-9]+)?\b(?:\(@?\w+, [0-9]+\))?)++)?"
 )
 _IN_LIST = re.compile(r"\[?(?P<address>[0-9]{1,20})\]?|(?P<name>.+?)(?P<offset>\+[0-9]{1,20})?", re.DOTALL)
 _MOST_LISTED = 12
