@@ -1,9 +1,14 @@
 PYTHON ?= python3
-VENV := .venv
+VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint
+# bench-check fails when a benchmark's best time is this much above the saved run's.
+MARGIN ?= 30%
+BENCH ?= benchmarks
+MEASURE := $(BIN)/python -m pytest -q $(BENCH) --benchmark-columns=min,median,rounds --benchmark-sort=name
+
+.PHONY: demo test lint golden generated bench bench-save bench-check bench-peers agreement
 
 demo: $(READY)
 	@mkdir -p build
@@ -19,7 +24,31 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+golden: $(READY)
+	$(BIN)/python -m tests.golden
+
+generated: $(READY)
+	$(BIN)/python docs/generate.py
+
+bench: $(READY)
+	$(MEASURE)
+
+bench-save: $(READY)
+	$(MEASURE) --benchmark-save=saved
+
+bench-check: $(READY)
+	@ls .benchmarks/*/*_saved.json >/dev/null 2>&1 || { echo "no saved run: make bench-save first"; exit 1; }
+	$(MEASURE) --benchmark-compare --benchmark-compare-fail=min:$(MARGIN)
+
+bench-peers: $(READY)
+	$(BIN)/python -m benchmarks.peers
+
+agreement: $(READY)
+	$(BIN)/python -m tests.agreement 100000
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	@touch $@
+
+include web/web.mk

@@ -118,7 +118,7 @@ class Tracer(Ops):
         return self._edge(self.pc)
 
     def _let(self, op: str, arguments: tuple[Value, ...], type: Type) -> Node:
-        node = Node(op, arguments, type, f"t{self.pc}_{len(self.statements)}")
+        node = Node(op, arguments, type, f"{type}{len(self.statements)}")
         self.statements.append(Let(node))
         return node
 
@@ -209,7 +209,7 @@ class Tracer(Ops):
     def ask(self, function: Callable[..., Any], *arguments: Value) -> Value:
         if self._native:
             raise Untraceable
-        result = Node("call", arguments, "int", f"t{self.pc}_{len(self.statements)}")
+        result = Node("call", arguments, "int", f"result{len(self.statements)}")
         self.statements.append(Call(result, function, self._failing()))
         return result
 

@@ -77,7 +77,8 @@ class Flow:
             opening = (
                 f"(if {past_header} (then {' '.join(passes)} unreachable)) (local.set $via (i32.const 0))"
             )
-        return f"loop $again{loop.header}\n{self._items(loop.body[1:], opening + texts[loop.header], texts)}\nend"
+        body = self._items(loop.body[1:], opening + texts[loop.header], texts)
+        return f"loop $again{loop.header}\n{body}\nend"
 
     def _place(self, items: Sequence[int | Loop], path: Path) -> None:
         for item in items:

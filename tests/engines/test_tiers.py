@@ -1,0 +1,110 @@
+"""When the native engine takes over, what it compiles, and what happens without it."""
+
+import gc
+import os
+import random
+
+import pytest
+
+from avm.core.machine import Options
+from avm.core.state import Limits
+from avm.core.streams import Input, Output
+from avm.running import Run
+from tests.support import ENGINES, ROOT, SAMPLES, command, load_source, run_source
+
+KERNELS = ROOT / "benchmarks" / "kernels"
+COUNTING = "CODE\nloop: iadd 1, r1\nbra loop\n"
+
+
+def finished(source, input="", engine="auto", max_steps=None):
+    machine = load_source(source, "ace").on_machine(Options())
+    printed = []
+    run = Run(machine, Limits(max_steps), Input(input), Output(printed.append), engine)
+    run.advance()
+    return run, "".join(printed)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "size", "expected"),
+    [
+        ("sieve", 20, "191840"),
+        ("fibonacci", 30, "832040"),
+        ("ackermann", 1, "2045"),
+        ("matrix", 2, "14995.75"),
+        ("quicksort", 4, None),
+        ("collatz", 1, "10753712"),
+    ],
+)
+def test_auto_moves_hot_code_over_in_mid_run(kernel, size, expected):
+    run, output = finished((KERNELS / f"{kernel}.asm").read_text(), str(size))
+    assert output == (expected or str(sum_of_medians(size)))
+    assert 0.8 * run.state.steps < run.tiers.native_steps < run.state.steps
+
+
+def sum_of_medians(rounds):
+    seed, total = 1, 0
+    for _ in range(rounds):
+        total += sorted([seed := (seed * 75 + 74) % 65537 for _ in range(50_000)])[25_000]
+    return total
+
+
+def test_short_runs_and_string_work_never_start_the_native_engine():
+    assert finished(COUNTING, max_steps=10_000)[0].tiers.native is None
+    run, output = finished((KERNELS / "strings.asm").read_text(), "2000")
+    assert (output, run.tiers.native) == ("580000", None)
+
+
+def test_a_loop_that_seldom_needs_python_stays_native():
+    source = "CODE\nloop: iadd 1, r1\nimod 5000, r1\nicmp r1, 0\nbne loop\nitos r1, [r0]\nbra loop\n"
+    run, _ = finished(source, max_steps=20_000_000)
+    assert run.tiers.native_steps > 18_000_000
+
+
+def test_only_the_hot_loop_of_a_long_file_is_compiled():
+    cold = "iadd 1, r2\n" * 3000
+    run, _ = finished(f"CODE\n{cold}loop: iadd 1, r1\nicmp r1, 0\nbgt loop\n{cold}", max_steps=5_000_000)
+    assert [region.size for region in run.tiers.native.code.entries.values()] == [3]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("limit", [0, 1, 2, 1_000_001, 1_000_002])
+def test_the_step_limit_is_exact(engine, limit):
+    result = run_source(COUNTING, engine=engine, max_steps=limit)
+    assert (result.status, result.steps, result.value("r1")) == ("limit", limit, (limit + 1) // 2)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_more_prints_than_the_native_buffer_holds(engine):
+    source = (KERNELS / "printing.asm").read_text()
+    expected = "".join(f"{number} {number % 7}\n" for number in range(100_000))
+    assert run_source(source, "100000", engine=engine).output == expected
+    assert run_source(source, "100000", engine=engine, max_output=700_001).output == expected[:700_001]
+
+
+@pytest.mark.parametrize("engine", ["interp", "native"])
+def test_a_tangle_of_jumps_deeper_than_loops_may_nest(engine):
+    """Threaded code: each of 40 handlers jumps through a table to any other."""
+    order = random.Random(1).choices(range(40), k=512)
+    step = "iadd 1, r0\niand 511, r0\nicopy [r0], r1\nbra r1\n"
+    handlers = "".join(f"h{number}: iadd {number}, r2\n{step}" for number in range(40))
+    table = "".join(f"h{number}\n" for number in order)
+    source = f"INT\n{table}CODE\nicopy [r0], r1\nbra r1\n{handlers}"
+    run, _ = finished(source, engine=engine, max_steps=2 + 5 * 512 * 800)
+    assert run.state.memory.registers[2] == 800 * sum(order)
+    assert engine == "interp" or run.tiers.native_steps > run.state.steps / 2
+
+
+def test_a_result_outlives_the_native_engine():
+    result = run_source("INT\nx: 1\nCODE\nicopy 41, [r0]\n", engine="native")
+    gc.collect()
+    assert result.value("x") == 41
+
+
+def test_without_wasmtime_auto_interprets_and_native_says_why(tmp_path):
+    (tmp_path / "wasmtime.py").write_text("raise RuntimeError('no library for this platform')")
+    options = {"env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
+    sieve = SAMPLES / "ace" / "sieve.avm"
+    auto = command("avm", sieve, "--max-steps", 2_000_000, **options)
+    assert (auto.code, "2,000,000 steps" in auto.stderr) == (4, True)
+    native = command("avm", sieve, "--engine", "native", **options)
+    assert (native.code, "no library for this platform" in native.stderr) == (1, True)
