@@ -1,0 +1,185 @@
+/** All that the user can ask for, each with its name, its keys and when it applies. */
+
+import { showHelp, showLabels, showPrograms } from "./dialogs";
+import { byId } from "./dom";
+import { download, share, withSuffix } from "./files";
+import type { Ide } from "./ide";
+import { showTab, warn } from "./panels/chrome";
+import type { Action } from "./protocol";
+import { Refused } from "./python";
+import { newProgram } from "./work/program";
+
+export interface Command {
+  label: string;
+  run(): unknown;
+  keys?: string; // Ctrl is ⌘ on a Mac
+  hint?: string;
+  icon?: string; // an SVG path
+  applies?(): boolean;
+  pressed?(): boolean;
+}
+
+const EDITOR_KEYS: [string, string][] = [
+  ["Ctrl+Space", "Complete the word"],
+  ["Ctrl+click", "Go to the label under the pointer"],
+  ["Ctrl+F", "Find and replace"],
+  ["Ctrl+/", "Comment lines out, or in"],
+  ["Escape, Tab", "Leave the editor"],
+];
+
+export function commandsOf(ide: Ide) {
+  const commands = {
+    ...running(ide),
+    ...editing(ide),
+    ...files(ide),
+    keep: {
+      label: "Keep this run",
+      hint: "Compare later runs with this one",
+      run: () => ide.runner.send("keep", { file: null }),
+      applies: () => Boolean(ide.runner.view?.steps),
+    },
+    clear: {
+      label: "Clear all runs",
+      hint: "Start the sum of all runs afresh",
+      run: () => ide.runner.send("clear", {}),
+      applies: () => ide.program.runs.cumulated !== null,
+    },
+    help: { label: "Help", keys: "F1", run: (): void => showHelp(ide, [...shortcuts, ...EDITOR_KEYS]) },
+  } satisfies Record<string, Command>;
+  const shortcuts = Object.values<Command>(commands).flatMap(({ keys, label, hint }): [string, string][] =>
+    keys ? [[keys, hint ?? label]] : [],
+  );
+  return commands;
+}
+
+function running({ runner }: Ide) {
+  const act = (action: Action) => () => {
+    if (!runner.view) showTab("console");
+    return runner.act(action);
+  };
+  const status = () => runner.view?.status ?? "ready";
+  const canStep = () => !runner.running && !["halted", "fault", "limit"].includes(status());
+  return {
+    run: {
+      get label() {
+        if (runner.running) return "Pause";
+        return status() === "paused" || status() === "break" ? "Continue" : "Run";
+      },
+      get icon() {
+        return runner.running ? "M4 3h2v10H4zM10 3h2v10h-2z" : "M4.5 3l8 5-8 5z";
+      },
+      keys: "Ctrl+Enter",
+      hint: "Run, pause or continue",
+      run: () => {
+        showTab("console");
+        return runner.act(runner.running ? "pause" : "run");
+      },
+    },
+    step: {
+      label: "Step",
+      keys: "F8",
+      hint: "Step: run one instruction",
+      icon: "M8 2v8M4.5 6.5L8 10l3.5-3.5M4 13.5h8",
+      run: act("step"),
+      applies: canStep,
+    },
+    over: {
+      label: "Step over",
+      keys: "F10",
+      hint: "Step over: run one line, and a call until it returns",
+      icon: "M2 9a6 6 0 0 1 11.5-1.5M14 4v4h-4M6.5 12.5h3",
+      run: act("over"),
+      applies: canStep,
+    },
+    back: {
+      label: "Step back",
+      keys: "Shift+F8",
+      hint: "Step back: undo one instruction",
+      icon: "M8 14V6M4.5 9.5L8 6l3.5 3.5M4 2.5h8",
+      run: act("back"),
+      applies: () => Boolean(runner.view?.steps),
+    },
+    reset: {
+      label: "Reset",
+      keys: "F4",
+      hint: "Reset: back to the start, with fresh memory",
+      icon: "M3.5 3v10M12.5 3L6 8l6.5 5z",
+      run: act("reset"),
+    },
+    rerun: {
+      label: "Rerun",
+      keys: "Ctrl+Shift+Enter",
+      hint: "Rerun: run from the start, keeping memory as it is now",
+      icon: "M13.5 9a5.5 5.5 0 1 1-1.2-4.2M13 2v3.5H9.5",
+      run: act("rerun"),
+      applies: () => Boolean(runner.view?.steps),
+    },
+  } satisfies Record<string, Command>;
+}
+
+function editing(ide: Ide) {
+  const format = (numbered: boolean) => async () => {
+    const { program } = ide;
+    const before = program.text;
+    try {
+      const text = await ide.python.call("format", { program, numbered });
+      if (ide.program === program && program.text === before) ide.editor.replaceText(text);
+    } catch (error) {
+      if (error instanceof Refused) warn(`Cannot format: ${error.message}`);
+    }
+  };
+  return {
+    breakpoint: { label: "Set or clear a breakpoint", keys: "F9", run: () => ide.editor.toggleBreakpoint() },
+    label: { label: "Go to label", keys: "F2", run: () => showLabels(ide) },
+    format: { label: "Format", keys: "Shift+Alt+F", run: format(false) },
+    number: {
+      label: "Number lines",
+      hint: "Format with line numbers",
+      run: format(true),
+      applies: () => ide.machine?.name === "3aa",
+    },
+    objectCode: {
+      label: "Object code",
+      hint: "Show addresses and words beside the source",
+      run: () => ide.showObjectCode(!ide.showsObjectCode),
+      pressed: () => ide.showsObjectCode,
+    },
+  } satisfies Record<string, Command>;
+}
+
+function files(ide: Ide) {
+  const saver = (label: string, suffix: () => string, text: () => string | null | undefined): Command => ({
+    label,
+    run: () => download(withSuffix(ide.program.name, suffix()), text() ?? ""),
+    applies: () => Boolean(text()),
+  });
+  const statistics = () => (ide.runner.view?.steps ? ide.runner.view.statistics.file : null);
+  return {
+    create: { label: "New program", run: () => ide.open(newProgram()) },
+    programs: { label: "My programs…", run: () => showPrograms(ide) },
+    open: { label: "Open files…", keys: "Ctrl+O", run: () => byId("file-picker").click() },
+    save: { label: "Save source", keys: "Ctrl+S", run: () => download(ide.program.name, ide.program.text) },
+    saveObject: saver(
+      "Save object file",
+      () => ide.built?.suffix ?? "",
+      () => ide.built?.text,
+    ),
+    saveWatch: saver(
+      "Save watch text (.ctl)",
+      () => ".ctl",
+      () => ide.program.watch.text,
+    ),
+    saveStatistics: saver("Save statistics (.sta)", () => ".sta", statistics),
+    saveDrawing: saver(
+      "Save drawing (.svg)",
+      () => ".svg",
+      () => ide.plotter.svg,
+    ),
+    saveOutput: {
+      label: "Save output (.out)",
+      run: async () => download(withSuffix(ide.program.name, ".out"), await ide.python.call("output", {})),
+      applies: () => Boolean(ide.runner.view?.steps),
+    },
+    share: { label: "Share a link…", run: () => share(ide) },
+  } satisfies Record<string, Command>;
+}

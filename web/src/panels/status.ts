@@ -1,0 +1,39 @@
+/** The line at the foot of the page. */
+
+import { byId, counted, setText } from "../dom";
+import type { View } from "../protocol";
+import { placeText } from "./state";
+
+const TEXTS = {
+  loading: "Loading Python… you can edit already",
+  waiting: "Loading Python… the program starts after that",
+  crashed: "Python has stopped",
+  edited: "Edited",
+  empty: "Nothing to run yet",
+  refused: "The program has errors",
+  ready: "Ready",
+  running: "Running",
+  paused: "Paused",
+  break: "At a breakpoint",
+  input: "Waiting for input",
+  halted: "Finished",
+  fault: "Stopped by a fault",
+  limit: "Stopped at a limit",
+};
+
+export type State = keyof typeof TEXTS;
+
+export function showStatus(state: State, view: View | null): void {
+  setText(byId("status"), TEXTS[state]);
+  byId("status").dataset.state = state;
+  const hasNext = view && ["ready", "paused", "break", "input"].includes(state);
+  const position = view
+    ? [counted(view.steps, "step"), ...(hasNext ? [`next: ${placeText(view)}`] : [])]
+    : [];
+  setText(byId("position"), position.join(" · "));
+  const sizes = view && [
+    counted(view.size.statements, "statement"),
+    counted(view.size.memory, "memory cell"),
+  ];
+  setText(byId("sizes"), sizes?.join(" · ") ?? "");
+}

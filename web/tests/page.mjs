@@ -1,0 +1,174 @@
+// Chromium, the served site, and the IDE as a user handles it. Every wait is for a condition.
+
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { after, before } from "node:test";
+import { chromium } from "playwright-core";
+import { serve } from "../scripts/serve.mjs";
+
+const PATIENCE = 120_000;
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+
+function browserPath() {
+  const folders = process.env.PATH.split(delimiter);
+  const onPath = folders.flatMap((folder) => BROWSERS.map((name) => join(folder, name))).find(existsSync);
+  return process.env.CHROMIUM || onPath || assert.fail("Install Chromium, or name it in CHROMIUM");
+}
+
+/** The site stands under a sub-path, on a server that sends no special header. */
+export async function startSite() {
+  const chromiumSandbox = process.getuid?.() !== 0;
+  const browser = await chromium.launch({ executablePath: browserPath(), chromiumSandbox });
+  const { server, url } = await serve(0, "/course/ide/");
+  const troubles = [];
+  return {
+    url,
+    troubles,
+    /** A visitor with storage of their own. */
+    async visitor(options = {}) {
+      const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, ...options });
+      context.setDefaultTimeout(PATIENCE);
+      context.on("weberror", (error) => troubles.push(error.error().stack));
+      context.on("request", (request) => {
+        if (!request.url().replace("blob:", "").startsWith(new URL(url).origin)) troubles.push(request.url());
+      });
+      return context;
+    },
+    async stop() {
+      await browser.close();
+      server.close();
+    },
+  };
+}
+
+/** The site, for the tests of one file. They fail if the page throws, or asks another host for anything. */
+export function useSite() {
+  const site = {};
+  let started;
+  const start = () => {
+    started ??= startSite().then((running) => Object.assign(site, running));
+    return started;
+  };
+  before(start);
+  after(async () => {
+    await site.stop();
+    assert.deepEqual(site.troubles, []);
+  });
+  /** A new tab. Tests that need no Python are much faster without it. */
+  site.open = async ({ context, python = true, storage = {}, url } = {}) => {
+    await start();
+    const origins = [
+      {
+        origin: new URL(site.url).origin,
+        localStorage: Object.entries(storage).map(([name, value]) => ({ name, value })),
+      },
+    ];
+    const page = await (
+      context ?? (await site.visitor({ storageState: { cookies: [], origins } }))
+    ).newPage();
+    if (!python)
+      await page.route("**/worker-*.js", (route) =>
+        route.fulfill({ contentType: "text/javascript", body: "" }),
+      );
+    await page.goto(url ?? site.url);
+    return new Ide(page);
+  };
+  return site;
+}
+
+export function sampleFile(path) {
+  return readFileSync(new URL(`../../samples/${path}`, import.meta.url), "utf8");
+}
+
+/** Waits until `read` gives `expected`, or text that matches it. */
+export async function eventually(read, expected) {
+  const deadline = Date.now() + PATIENCE;
+  for (;;) {
+    const actual = await read();
+    try {
+      return expected instanceof RegExp ? assert.match(actual, expected) : assert.deepEqual(actual, expected);
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 25));
+  }
+}
+
+export class Ide {
+  constructor(page) {
+    this.page = page;
+  }
+
+  texts(selector) {
+    return this.page.locator(selector).allTextContents();
+  }
+
+  shows(selector, expected) {
+    return eventually(async () => (await this.texts(selector)).join("\n"), expected);
+  }
+
+  /** A table's rows, with a bar between the cells. */
+  rows(selector) {
+    const text = (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent).join("|"));
+    return this.page.locator(selector).evaluateAll(text);
+  }
+
+  click(name) {
+    return this.page.getByRole("button", { name, exact: true }).first().click();
+  }
+
+  tab(name) {
+    return this.page.getByRole("tab", { name }).click();
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  async file(item) {
+    await this.click("File");
+    await this.page.locator("#file-menu").getByRole("button", { name: item }).click();
+  }
+
+  async sample(machine, title) {
+    await this.click("Samples");
+    await this.page
+      .getByRole("region", { name: machine, exact: true })
+      .getByRole("button", { name: title })
+      .click();
+  }
+
+  async replaceText(text) {
+    await this.page.locator(".cm-content").focus();
+    await this.press("ControlOrMeta+a");
+    await this.page.keyboard.insertText(text);
+  }
+
+  async write(text, status = "Ready") {
+    await this.file("New program");
+    await this.replaceText(text);
+    await this.shows("#status", status);
+  }
+
+  async run(status = "Finished") {
+    await this.click("Run");
+    await this.shows("#status", status);
+  }
+
+  async saved(item) {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.file(item)]);
+    return { name: download.suggestedFilename(), text: readFileSync(await download.path(), "utf8") };
+  }
+
+  async openFiles(files) {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.file("Open files")]);
+    const given = ([name, content]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
+    await chooser.setFiles(Object.entries(files).map(given));
+  }
+
+  async choose(program) {
+    await this.file("My programs");
+    await this.page.locator("#dialog").getByRole("button", { name: program }).click();
+  }
+}

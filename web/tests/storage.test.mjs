@@ -1,0 +1,191 @@
+// Work is never lost, and nothing stored keeps the page from starting.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { eventually, useSite } from "./page.mjs";
+
+const KEY = "ace-ide:program:";
+// What the first release stored. Every later one must open it: add fixtures, and never change this one.
+const VERSION_1 = readFileSync(new URL("fixtures/version-1.json", import.meta.url), "utf8");
+const FIRST_SAMPLE = /Factorials by recursion/;
+
+const site = useSite();
+const stored = (ide) => ide.page.evaluate(() => ({ ...localStorage }));
+const storedTexts = async (ide) =>
+  Object.values(await stored(ide))
+    .map((json) => JSON.parse(json).text)
+    .sort();
+
+/** A test in a tab of its own, where Python never finishes loading unless `options` say so. */
+function tabTest(title, options, body) {
+  test(title, async () => {
+    const ide = await site.open({ python: false, ...options });
+    try {
+      await body(ide, ide.page.context());
+    } finally {
+      await ide.page.context().close();
+    }
+  });
+}
+
+tabTest("the editor highlights and explains while Python loads", {}, async (ide) => {
+  await ide.shows("#status", /Loading Python/);
+  await ide.page.locator(".tok-mnemonic", { hasText: "icopy" }).first().hover();
+  await ide.shows(".help-tip code", /^icopy a, c/);
+});
+
+tabTest("a reload keeps the last keystroke, the breakpoints and the theme", {}, async (ide) => {
+  await ide.click("Settings");
+  await ide.page.getByLabel("Theme").selectOption("Dark");
+  await ide.press("Escape");
+  await ide.replaceText("CODE\nhalt # mine");
+  await ide.press("F9");
+  await ide.page.reload();
+  await ide.shows(".cm-line", "CODE\nhalt # mine");
+  assert.equal(await ide.page.locator(".breakpoint").count(), 1);
+  assert.equal(await ide.page.evaluate(() => getComputedStyle(document.body).colorScheme), "dark");
+});
+
+tabTest(
+  "a program stored by version 1 opens whole",
+  { python: true, storage: { [`${KEY}a`]: VERSION_1 } },
+  async (ide) => {
+    const { saved, runs, ...fields } = JSON.parse(VERSION_1);
+    await ide.shows(".cm-line", fields.text);
+    await ide.run("At a breakpoint");
+    await ide.shows("#watch-values", "so far N[4]=1(loop, 1)=2(loop, 2)=3(loop, 3)");
+    await ide.shows("#sizes", /500 memory cells/);
+    assert.deepEqual(await ide.rows("#statistics .total"), ["total|6|46|9"]);
+    await ide.file("My programs");
+    const { saved: savedAgain, runs: _, ...fieldsAgain } = JSON.parse((await stored(ide))[`${KEY}a`]);
+    assert.ok(savedAgain !== saved);
+    assert.deepEqual(fieldsAgain, fields);
+  },
+);
+
+const UNREADABLE = {
+  [`${KEY}cut`]: VERSION_1.slice(0, 90),
+  [`${KEY}null`]: "null",
+  [`${KEY}textless`]: '{"version": 1, "text": 5}',
+  [`${KEY}newer`]: '{"version": 2, "saved": 9999999999999, "text": "from the future"}',
+};
+
+tabTest("damaged and newer programs are kept, and can be saved", { storage: UNREADABLE }, async (ide) => {
+  await ide.shows(".cm-line", FIRST_SAMPLE);
+  await ide.shows(".notice p", /kept as it is/);
+  await ide.replaceText("mine");
+  const [download] = await Promise.all([ide.page.waitForEvent("download"), ide.choose(/newer version/)]);
+  assert.equal(readFileSync(await download.path(), "utf8"), UNREADABLE[`${KEY}newer`]);
+  const now = await stored(ide);
+  assert.deepEqual({ ...now, ...UNREADABLE }, now);
+});
+
+const ODD = {
+  version: 1,
+  text: "kept",
+  name: [],
+  settings: 7,
+  watch: null,
+  breakpoints: [0, -1, "x", 1.5, 99, 1],
+};
+
+tabTest(
+  "senseless settings do not cost the text",
+  { storage: { [`${KEY}a`]: JSON.stringify(ODD) } },
+  async (ide) => {
+    await ide.shows(".cm-line", "kept");
+    assert.equal(await ide.page.locator(".breakpoint").count(), 1);
+  },
+);
+
+tabTest(
+  "two tabs on one program keep both versions",
+  { storage: { [`${KEY}a`]: VERSION_1 } },
+  async (one, context) => {
+    const two = await site.open({ context, python: false });
+    await one.replaceText("one");
+    await eventually(() => storedTexts(two), ["one"]);
+    await two.press("F9");
+    await two.replaceText("two");
+    await two.shows(".notice p", /goes on as homework-2\.asm/);
+    await eventually(() => storedTexts(one), ["one", "two"]);
+    for (const [ide, text] of [
+      [one, "one"],
+      [two, "two"],
+    ]) {
+      await ide.page.reload();
+      await ide.shows(".cm-line", text);
+    }
+  },
+);
+
+tabTest("opening a sample keeps the edited one, and adds no needless copies", {}, async (ide) => {
+  await ide.replaceText("my own factorial");
+  await ide.sample("Ace", "Factorials");
+  await ide.sample("Ace", "Factorials");
+  await ide.shows(".cm-line", FIRST_SAMPLE);
+  assert.equal((await storedTexts(ide)).length, 2);
+  await ide.choose("factorial.asm");
+  await ide.shows(".cm-line", "my own factorial");
+  await ide.file("My programs");
+  ide.page.once("dialog", (question) => question.accept());
+  await ide.page.getByRole("button", { name: "Delete", disabled: false }).click();
+  assert.deepEqual(await storedTexts(ide), ["my own factorial"]);
+});
+
+tabTest(
+  "a link carries a program to another browser, beside the work there",
+  { storage: { [`${KEY}a`]: VERSION_1 } },
+  async (ide) => {
+    await ide.file("Share a link");
+    const link = await ide.page.getByLabel("Link", { exact: true }).inputValue();
+    const other = await site.open({ python: false });
+    await other.replaceText("unsaved");
+    await other.page.goto(link.slice(0, -9));
+    await other.shows(".notice p", "The link is damaged or cut short.");
+    await other.page.goto(link);
+    const { text, settings } = JSON.parse(VERSION_1);
+    await other.shows(".cm-line", text);
+    assert.equal(await other.page.getByLabel("Memory size").inputValue(), String(settings.memory));
+    assert.deepEqual(await storedTexts(other), [text, "unsaved"]);
+    assert.equal(other.page.url(), site.url);
+  },
+);
+
+tabTest("with storage full, the page says so and keeps the work while it is open", {}, async (ide) => {
+  await ide.page.evaluate(() => {
+    for (let size = 1 << 22, count = 0; size >= 1; count++) {
+      try {
+        localStorage.setItem(`other${count}`, "x".repeat(size));
+      } catch {
+        size /= 2;
+      }
+    }
+  });
+  await ide.replaceText("no room");
+  await ide.sample("Ace", "Hello");
+  await ide.shows(".notice p", /storage is full/);
+  await ide.choose("factorial.asm");
+  await ide.shows(".cm-line", "no room");
+});
+
+tabTest("if Python cannot load, the page says so and can try again", {}, async (ide) => {
+  await ide.page.unrouteAll();
+  await ide.page.route("**/worker-*.js", (route) => route.fulfill({ status: 404 }));
+  await ide.page.reload();
+  await ide.shows("#status", "Python has stopped");
+  await ide.page.unrouteAll();
+  await ide.click("Start it again");
+  await ide.shows("#status", "Ready");
+});
+
+tabTest("the page fits 1280 by 720, and menus and tabs work by keyboard", {}, async (ide) => {
+  const size = () => [document.documentElement.scrollWidth, document.documentElement.scrollHeight];
+  assert.deepEqual(await ide.page.evaluate(size), [1280, 720]);
+  await ide.press("Tab", "Tab", "Enter", "ArrowDown", "Enter");
+  await ide.shows(".cm-line", /A calculator/);
+  await ide.press("Escape", "Tab", "ArrowRight");
+  await ide.shows("[role=tab]:focus", "Problems");
+  await ide.page.locator("#problems").waitFor();
+});
