@@ -2,11 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := $(VENV)/.ready
+# As an installer would: where Python may not write bytecode, each start would compile the source again.
+COMPILE := $(BIN)/python -m compileall -q asm avm common
 
 # bench-check fails when a benchmark's best time is this much above the saved run's.
 MARGIN ?= 30%
 BENCH ?= benchmarks
-MEASURE := $(BIN)/python -m pytest -q $(BENCH) --benchmark-columns=min,median,rounds --benchmark-sort=name
+MEASURE := $(COMPILE) && $(BIN)/python -m pytest -q $(BENCH) --benchmark-columns=min,median,rounds --benchmark-sort=name
 
 .PHONY: demo test lint golden generated bench bench-save bench-check bench-peers agreement
 
@@ -41,6 +43,7 @@ bench-check: $(READY)
 	$(MEASURE) --benchmark-compare --benchmark-compare-fail=min:$(MARGIN)
 
 bench-peers: $(READY)
+	$(COMPILE)
 	$(BIN)/python -m benchmarks.peers
 
 agreement: $(READY)
@@ -49,6 +52,7 @@ agreement: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(COMPILE)
 	@touch $@
 
 include web/web.mk
