@@ -56,3 +56,4 @@ $(READY): pyproject.toml
 	@touch $@
 
 include web/web.mk
+include tests/fuzz/fuzz.mk

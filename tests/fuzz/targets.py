@@ -1,0 +1,101 @@
+"""The fuzz targets: for each, a check that takes any bytes, inputs to start from, and words to try."""
+
+import tomllib
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from avm.cli.debug.commands import COMMANDS
+from avm.grading.keys import CASE_KEYS, TOP_KEYS
+from avm.observers import saved
+from avm.observers.statistics import Statistics
+from common.machines import NAMES, instruction_set
+from tests.fuzz import programs, readers
+from tests.support import SAMPLES, SHARED
+
+EDGES = [
+    *(str(sign * (2**bits + near)) for bits in (5, 13, 21, 31, 63) for near in (-1, 0) for sign in (1, -1)),
+    *("9999", "9" * 50, "1e999", "0x7f", "-0", "nan", "inf", "\\ud800", "\\0", "\\x"),
+    *"\r\f\x1c\x85\xa0\u2028\ufeff\u201c\u2013\u0131\u017f\xb2\u0663\U0001f600",
+]
+PROGRAM_NUMBERS = range(len(readers.PROGRAMS))
+
+SPEC = b"""machine = "ace"
+tolerance = 1e-9
+[[case]]
+name = "small"  # a comment
+stdin_file = "in.txt"
+stdout = '''6\n'''
+hidden = true
+final = { r0 = 6, table = [1, 2.5, "x"] }
+[[case]]
+name = "large"
+[case.final]
+total = 6
+"""
+
+
+class Target(NamedTuple):
+    check: Callable[[bytes], None]
+    seeds: Callable[[], list[bytes]]
+    words: Callable[[], list[str]] = lambda: EDGES
+
+
+def _samples(*patterns):
+    return [path.read_bytes() for pattern in patterns for path in sorted(SAMPLES.glob(pattern))]
+
+
+def _cases(machine, *keys):
+    path = SHARED / "cases" / f"{machine}.toml"
+    cases = tomllib.loads(path.read_text("utf-8"))["case"] if path.exists() else []
+    return [case[key].encode() for case in cases for key in keys if key in case]
+
+
+def _sources(machine):
+    return _samples(f"{machine}/*.asm") + _cases(machine, "source")
+
+
+def _language(machine):
+    isa = instruction_set(machine)
+    return [*(row.mnemonic for row in isa.rows), *isa.registers, *isa.keywords, *isa.comment_marks, *EDGES]
+
+
+def _objects():
+    return _samples("*/*.avm", "*/*.ml") + [text for name in NAMES for text in _cases(name, "object", "code")]
+
+
+def _names():
+    machines = [readers.machine_of(number) for number in PROGRAM_NUMBERS]
+    symbols = [symbol.name for machine in machines for symbol in machine.symbols]
+    return [*symbols, *(name for machine in machines for name in machine.registers[:4]), *EDGES]
+
+
+def _statistics(number):
+    machine = readers.machine_of(number)
+    return saved.to_text(Statistics.of(machine, readers.observed(machine).tally.runs)).encode()
+
+
+def _scripts():
+    lines = [f"step 9;{each.example or each.name};c;rc".replace(";", "\n") for each in COMMANDS.values()]
+    return [(text + "\n" * (1 + number % 6)).encode() for number, text in enumerate(lines)]
+
+
+TARGETS = {
+    **{
+        name: Target(partial(programs.check_source, name), partial(_sources, name), partial(_language, name))
+        for name in NAMES
+    },
+    "objects": Target(programs.check_object, _objects, lambda: [*NAMES, "ffffffff", "+9999999999", *EDGES]),
+    "map": Target(
+        readers.check_map, lambda: [readers.assembled(number).map_text.encode() for number in PROGRAM_NUMBERS]
+    ),
+    "map-contents": Target(
+        readers.check_map_contents, lambda: [bytes([number, 11, number, 6]) for number in PROGRAM_NUMBERS]
+    ),
+    "spec": Target(
+        readers.check_spec, lambda: [SPEC, *_samples("class/*.toml")], lambda: [*TOP_KEYS, *CASE_KEYS, *EDGES]
+    ),
+    "ctl": Target(readers.check_watch_text, lambda: [b"r1 [3] r0[4]=1(@2, 3)", *_samples("*/*.ctl")], _names),
+    "sta": Target(readers.check_statistics, lambda: [_statistics(number) for number in PROGRAM_NUMBERS]),
+    "debugger": Target(readers.check_commands, _scripts, lambda: [*COMMANDS, " if ", "&&", "<<", *_names()]),
+}
