@@ -22,7 +22,8 @@ class Debugger:
 
     Without `input`, a read stops with the reason "input" until `console` is given some. A motion with a
     `budget` stops with the reason "running" after about that many steps. `proceed` takes up both, and any
-    new motion replaces them. `counting` keeps `tally`. A limit of time does not apply.
+    new motion replaces them. `counting` keeps `tally`. A limit of time does not apply. Setting
+    `state.interrupted`, as a signal handler may, stops a motion as "interrupted".
     """
 
     def __init__(
@@ -158,7 +159,6 @@ class Debugger:
         self.console.forget_future()
 
     def _begin(self, motion: Motion, budget: int | None) -> Event:
-        self.state.interrupted = False
         self._motion: Motion | None = motion
         return self.proceed(budget)
 

@@ -108,6 +108,18 @@ def test_mem_stack_where_and_list(debug):
     )
 
 
+@pytest.mark.parametrize(
+    ("source", "ending"),
+    [
+        ("CODE\ntop:  icopy  '#', r0  # a mark", "r0: 0 -> 35, by line 2 (top): icopy '#', r0"),
+        ("10 Top adr X := con 2 // two\nstop\nX con 1", "X: 1 -> 2, by line 1 (Top): adr X := con 2"),
+        ("LOAD 3\nSTOP", "ACC: 0 -> 3, by line 1 (address 0): LOAD 3"),
+    ],
+)
+def test_the_last_change_quotes_its_line_as_written(debug, source, ending):
+    assert debug(source, "step").stdout.endswith(f"last change: {ending}\n")
+
+
 def test_an_empty_line_repeats_a_move_but_not_a_set(debug):
     done = debug(COUNTER, "s 2; ; ; ba; ; set r9 = r9 + 1; ; p steps; p r9", piped=True)
     assert answers(done) == ["steps = 4", "r9 = 1"]

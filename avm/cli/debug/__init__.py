@@ -24,7 +24,8 @@ Examples:
   avm debug prog.asm --script commands.txt --echo
 
 \b
-Exit codes: 0 done, 1 file refused, 2 wrong usage or a wrong command in the script.
+Exit codes: 0 done, 1 file refused, 2 wrong usage or a wrong command in the script,
+130 the script was interrupted.
 """
 
 

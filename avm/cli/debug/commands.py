@@ -33,7 +33,7 @@ def find(word: str) -> Command:
         raise DebugError(f"{excerpt(word)} may be {' or '.join(names)}")
     if not names:
         raise DebugError(
-            f"unknown command {excerpt(word)}", did_you_mean(word, COMMANDS) or "help lists them"
+            f"unknown command {excerpt(word)}", did_you_mean(word, COMMANDS) or "type help for a list"
         )
     return COMMANDS[names[0]]
 

@@ -1,6 +1,10 @@
 """What every command works on."""
 
 import re
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
 
 from attrs import Factory, define
 
@@ -21,6 +25,15 @@ class Context:
     listed_to: int | None = None  # the line where a bare `list` goes on
     warned: list[Diagnostic] = Factory(list)
     has_quit: bool = False
+
+
+@contextmanager
+def on_ctrl_c(handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+    earlier = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
 
 
 def number(text: str, default: int | None = None) -> int:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from avm.cli.debug.context import Context, number
-from avm.cli.debug.screen import BOLD, FAINT, position_text
+from avm.cli.debug.screen import BOLD, FAINT, position_text, statement
 from avm.core.memory import Cell
 from avm.core.places import cell_text
 from avm.debugger import DebugError, views
@@ -100,7 +100,9 @@ def stack(context: Context, count: str) -> None:
 def where(context: Context, count: str) -> None:
     debugger, say = context.debugger, context.screen.say
     calls, here = views.calls(debugger.state, _rows(count, _USUAL_ROWS)), debugger.position
-    say(f"step {debugger.steps}, at {position_text(here)}: {here.instruction or 'no instruction'}")
+    say(
+        f"step {debugger.steps}, at {position_text(here)}: {statement(debugger.machine, here) or 'no instruction'}"
+    )
     for site, times in calls:
         say(f"called from {position_text(site)}" + (f", {times:,} times" if times > 1 else ""))
     if more := len(debugger.machine.call_chain(debugger.state)) - sum(call.times for call in calls):

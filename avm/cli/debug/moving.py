@@ -1,14 +1,13 @@
 """The commands that move through the run, or change it."""
 
 import re
+import signal
 from collections.abc import Callable
 
-from avm.cli.debug.context import Context, number
+from avm.cli.debug.context import Context, number, on_ctrl_c
 from avm.cli.debug.looking import show_displays
 from avm.cli.debug.screen import FAINT, edit_text
 from avm.cli.execute import save_drawing
-from avm.cli.terminal import interruptible
-from avm.core.stops import Interrupted
 from avm.debugger import DebugError, Event
 from avm.debugger.breakpoints import locate
 from avm.debugger.expressions import parse
@@ -122,6 +121,8 @@ def _move(context: Context, begin: Callable[[], Event], times: int = 1) -> None:
             break
         event = _complete(context, begin)
 
+    if event.reason == "interrupted" and context.source.is_interactive:
+        screen.open_line = "^C"  # the terminal has echoed it
     backwards = debugger.steps < start
     for edit in debugger.edits:
         if min(start, debugger.steps) < edit.step <= max(start, debugger.steps):
@@ -134,24 +135,22 @@ def _move(context: Context, begin: Callable[[], Event], times: int = 1) -> None:
     show_stop(context)
     if event.reason == "halted" and not had_ended:
         save_drawing(context.request, debugger.run)
-    if event.reason == "interrupted" and context.source.is_script:
-        raise KeyboardInterrupt  # it is meant for the whole script
+    debugger.state.interrupted |= event.reason == "interrupted"  # for the shell, which may end a script
 
 
 def _complete(context: Context, motion: Callable[[], Event]) -> Event:
     """Take a motion to its end, with the input that it needs."""
     debugger = context.debugger
-    while True:
-        with interruptible(debugger.state):
-            event = motion()
-        if event.reason != "input":
-            return event
+    event = motion()
+    while event.reason == "input":
         try:
-            text = context.source.input(debugger.state, debugger.console.prompt)
-        except (KeyboardInterrupt, Interrupted):
+            with on_ctrl_c(signal.default_int_handler):
+                text = context.source.input(debugger.state, debugger.console.prompt)
+        except KeyboardInterrupt:
             return Event("interrupted")
         if text:
             debugger.console.give(text)
         else:
             debugger.console.end()
-        motion = debugger.proceed
+        event = debugger.proceed()
+    return event

@@ -37,7 +37,7 @@ class Terminal(Source):
         """A plain line, typed after the program's own prompt if it has printed one."""
         if not self._screen.open_line:
             write_output(prompt or "input: ")
-        self._screen.open_line = " "
+        self._screen.open_line = " "  # it stays open after Ctrl-C or Ctrl-D
         text = sys.stdin.buffer.readline().decode("utf-8", "replace")
         if text.endswith("\n"):
             self._screen.open_line = ""

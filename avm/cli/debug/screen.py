@@ -1,8 +1,10 @@
 """What the debugger shows. It shares standard output with the program."""
 
+import re
 import sys
 from collections.abc import Sequence
 
+from avm.core.machine import Machine
 from avm.core.places import Change, place_text, value_text
 from avm.core.state import State
 from avm.debugger import Debugger, Event, Hit, views
@@ -63,7 +65,7 @@ class Screen:
         if last:
             changes = ", ".join(change_text(debugger.state, change) for change in last.changes)
             maker = None if last.address is None else views.position(debugger.machine, last.address)
-            by = f"{position_text(maker)}: {maker.instruction}" if maker else "set"
+            by = f"{position_text(maker)}: {statement(debugger.machine, maker)}" if maker else "set"
             self.say(f"last change: {changes}, by {by}")
 
 
@@ -81,6 +83,16 @@ def position_text(position: views.Position) -> str:
     if position.line is None:
         return f"{address} ({position.label})" if position.label else address
     return f"line {position.line} ({position.label or address})"
+
+
+def statement(machine: Machine, position: views.Position) -> str:
+    """As the user wrote it, without its line number, label and comment."""
+    if position.source is None:
+        return position.instruction
+    comment = "|".join(map(re.escape, machine.isa.comment_marks)) or "$"
+    label = re.escape(machine.code_labels.get(position.address, ""))
+    text = re.split(f"(?<!')(?:{comment})", position.source[:_WIDEST_LINE], maxsplit=1)[0]
+    return " ".join(re.sub(rf"^\s*(?:[0-9]+\s+)?(?:{label}(?:\s*:|\s))?", "", text).split())
 
 
 def change_text(state: State, change: Change) -> str:

@@ -4,7 +4,7 @@ import re
 import sys
 
 from avm.cli.debug.commands import find
-from avm.cli.debug.context import Context
+from avm.cli.debug.context import Context, on_ctrl_c
 from avm.cli.debug.moving import show_stop
 from avm.cli.debug.screen import FAINT, Screen
 from avm.cli.debug.sources import PROMPT, Pipe, Script, Source
@@ -13,7 +13,7 @@ from avm.core.machine import Machine
 from avm.debugger import DebugError, Debugger
 from common.console import write_error
 from common.diagnostics import Diagnostic, Refused, excerpt
-from common.limits import EXIT_DONE, EXIT_USAGE
+from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_USAGE
 from common.rendering import printable
 from common.text import read_text
 
@@ -50,11 +50,19 @@ class Shell:
                 context.screen.fresh_line()
                 if (line := source.command()) is None:
                     break
-                self._carry_out(line)
+                with on_ctrl_c(self._interrupt):
+                    self._carry_out(line)
             except KeyboardInterrupt:
                 if not source.is_interactive:
                     raise
+            if context.debugger.state.interrupted and source.is_script:
+                return EXIT_INTERRUPTED
+            context.debugger.state.interrupted = False
         return EXIT_USAGE if self._has_failed and source.is_script else EXIT_DONE
+
+    def _interrupt(self, *_: object) -> None:
+        """Never an exception, however often it is pressed: that could strike in the middle of a replay."""
+        self._context.debugger.state.interrupted = True
 
     def _carry_out(self, typed: str) -> None:
         if self._echo:

@@ -4,8 +4,9 @@ import sys
 from abc import ABC, abstractmethod
 
 from avm.cli.debug.screen import Screen
-from avm.cli.terminal import Reader, interruptible
+from avm.cli.terminal import Reader
 from avm.core.state import State
+from avm.core.stops import Interrupted
 from common.limits import MAX_FILE_BYTES
 from common.text import STDIN_NAME, display_name, read_text, split_lines
 
@@ -66,8 +67,10 @@ class Script(Source):
 
     def input(self, state: State, prompt: str) -> str:
         self._reader.state = state
-        with interruptible(state):
+        try:
             text = self._reader(prompt)
+        except Interrupted:
+            raise KeyboardInterrupt from None
         if self._is_typed and sys.stdout.isatty():
             self._screen.open_line = ""  # Enter has ended it
         return text
