@@ -80,18 +80,19 @@ def one_process_for_each_case(folder, size):
 
 @pytest.fixture(scope="module")
 def class_of_300(tmp_path_factory):
-    return write_class(tmp_path_factory.mktemp("small"), 300)
-
-
-def timed(benchmark, function):
-    """The median of what `function` gives, over the benchmark's rounds."""
-    results = []
-    benchmark.pedantic(lambda: results.append(function()), rounds=ROUNDS)
-    return median(results)
+    """With Python's bytecode cached, as after an install. Without it the baseline is unfairly slow."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        folder = write_class(tmp_path_factory.mktemp("small"), 300)
+        grade(folder)
+        yield folder
 
 
 def test_300_submissions_against_one_process_for_each_case(benchmark, class_of_300):
-    seconds = timed(benchmark, lambda: grade(class_of_300))
+    rounds = []
+    benchmark.pedantic(lambda: rounds.append(grade(class_of_300)), rounds=ROUNDS)
+    seconds = median(rounds)
     one_job = grade(class_of_300, "--jobs", "1")
     baseline = one_process_for_each_case(class_of_300, 300)
     benchmark.extra_info.update(
@@ -106,7 +107,11 @@ def test_300_submissions_against_one_process_for_each_case(benchmark, class_of_3
 
 def test_3000_submissions_against_300(benchmark, class_of_300, tmp_path):
     write_class(tmp_path, 3000)
-    small = median(grade(class_of_300) for _ in range(ROUNDS))
-    large = timed(benchmark, lambda: grade(tmp_path))
-    benchmark.extra_info.update(seconds_for_300=round(small, 2), times_as_long=round(large / small, 1))
-    assert large / small <= 12
+    small, large = [], []
+    # In turns, so that a change in the computer's load falls on both.
+    benchmark.pedantic(
+        lambda: large.append(grade(tmp_path)), setup=lambda: small.append(grade(class_of_300)), rounds=ROUNDS
+    )
+    ratio = median(large) / median(small)
+    benchmark.extra_info.update(seconds_for_300=round(median(small), 2), times_as_long=round(ratio, 1))
+    assert ratio <= 12

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
 from threading import Event, Lock
 
+import avm
 from avm.grading.cases import Spec
 from avm.grading.children import Cancelled
 from avm.grading.marks import Grade
@@ -15,6 +16,7 @@ from avm.grading.supervisor import Supervisor
 
 _FILES_WORTH_AN_ASSEMBLER = 100
 _PROGRESS_SECONDS = 0.1
+_HALT = "# avm file\n0 0 0 1\n00000000\n"
 
 
 def grade_class(
@@ -28,6 +30,9 @@ def grade_class(
 
     Each job is a thread that takes the next assembled program and waits for its own worker to mark it.
     """
+    if settings.engine == "native":
+        # Where it cannot be had, this raises `Refused` once. In the workers it would fail every student.
+        avm.run(avm.load(_HALT, name=spec.path), engine="native")
     stop = stop or Event()
     jobs = max(1, min(settings.jobs or usable_cores(), len(submissions)))
     shares = min(jobs, 1 + len(submissions) // _FILES_WORTH_AN_ASSEMBLER)

@@ -129,6 +129,13 @@ def test_mistakes_are_found_before_any_work(files, arguments, code, said):
     assert {path: path.is_file() and path.read_bytes() for path in root.rglob("*")} == before
 
 
+def test_an_engine_that_cannot_be_had_fails_the_command_and_not_the_students(files, monkeypatch):
+    root = files({"tests.toml": SPEC, "a.asm": DOUBLE, "lib/wasmtime.py": "raise ImportError('no wheel')"})
+    monkeypatch.setenv("PYTHONPATH", str(root / "lib"))
+    done = grade("a.asm", "--engine", "native", "--csv", "r.csv")
+    assert done.code == 1 and "needs wasmtime" in done.stderr and not (root / "r.csv").exists()
+
+
 def test_a_report_on_standard_output_has_it_alone(files):
     files({"tests.toml": "points = 0.1\n" + SPEC + '[[case]]\nname = "x"\nstdin = "1"\n', "a.asm": DOUBLE})
     done = grade(".", "--csv", "-")

@@ -41,7 +41,7 @@ def test_each_submission_gets_its_own_verdict_with_any_number_of_jobs(files):
     before = sorted(root.rglob("*"))
     grades = graded(*expected, jobs=1, max_memory=1 << 20)
     assert verdicts(grades) == {name: verdict for name, (_, verdict) in expected.items()}
-    assert graded(*reversed(expected), jobs=3, max_memory=1 << 20) == grades
+    assert graded(*reversed(expected), jobs=3, engine="interp", max_memory=1 << 20) == grades
     assert sorted(root.rglob("*")) == before
     details = {name: grade.marks[0][1] for name, grade in grades.items()}
     assert (details["good.asm"].steps, details["endless.asm"].steps) == (4, 5000)

@@ -40,7 +40,7 @@ def grade(
     spec: Annotated[str, typer.Argument(metavar="SPEC", help="The cases, as TOML.")],
     paths: Annotated[
         list[str] | None,
-        typer.Argument(metavar="PATH...", help="Programs, folders of them, or folders of students' folders."),
+        typer.Argument(metavar="PATH", help="Programs, folders of them, or folders of students' folders."),
     ] = None,
     csv: Annotated[str | None, _file("--csv", "Write a gradebook. - is standard output.")] = None,
     json: Annotated[str | None, _file("--json", "Write every result, for scripts.")] = None,
