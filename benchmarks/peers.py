@@ -9,7 +9,15 @@ from statistics import geometric_mean
 from benchmarks.measuring import ASM, AVM, KERNELS, process
 
 # Each kernel's input, sized so that Lua needs a few seconds.
-NUMERIC = {"sieve": 1200, "fibonacci": 39, "ackermann": 60, "matrix": 250, "quicksort": 150, "collatz": 20}
+NUMERIC = {
+    "sieve": 1200,
+    "fibonacci": 39,
+    "ackermann": 60,
+    "matrix": 250,
+    "quicksort": 150,
+    "collatz": 20,
+    "mandelbrot": 80,
+}
 TEXTUAL = {"strings": 100_000, "printing": 12_000_000}
 PEERS = ("lua5.4", "luajit", "gcc")
 ROUNDS = 3

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from avm.core.ops import Ops
 from avm.core.program import Program
 from avm.core.stops import Fault
-from common.isa import Instruction, InstructionSet
+from common.isa import Flow, Instruction, InstructionSet
 
 if TYPE_CHECKING:
     from avm.core.state import State
@@ -104,6 +104,10 @@ class Machine(ABC):
 
     def instruction_at(self, address: int) -> Instruction | None:
         return self.code[address] if 0 <= address < len(self.code) else None
+
+    def flow_at(self, address: int) -> Flow:
+        instruction = self.instruction_at(address)
+        return instruction.row.flow if instruction else "halt"
 
     def disassemble(self, address: int) -> str:
         instruction = self.instruction_at(address)

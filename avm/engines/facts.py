@@ -1,5 +1,8 @@
 """What the tracer knows at a point of a block, so that nothing is computed or checked twice."""
 
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
 from avm.core.ops import EQUAL, GREATER, LESS, STRING, UNORDERED, Value
 from avm.engines.ir import Node
 from common.numbers import wrap
@@ -39,12 +42,43 @@ def simplify(op: str, arguments: tuple[Value, ...], bits: int) -> tuple[str | No
     return op, arguments
 
 
-class MemoryFacts:
-    """The cells whose kind or value is at hand, from an earlier load, check or store."""
+class Range(NamedTuple):
+    low: int
+    high: int
+    guard: int | None  # the index of the statement that checks it, while that may still be tightened
 
-    def __init__(self) -> None:
-        self.kinds: dict[Value, Value] = {}
-        self.values: dict[tuple[Value, int], Value] = {}
+
+class Facts:
+    def __init__(self, constants: Mapping[int, int]) -> None:
+        self.registers: dict[int, Value] = dict(constants)
+        self.results: dict[tuple[Any, ...], Node] = {}  # by operation and arguments
+        self.false: set[Node] = set()
+        self.ranges: dict[Node, Range] = {}
+        self.kinds: dict[Value, Value] = {}  # by address
+        self.values: dict[tuple[Value, int], Value] = {}  # by address and kind
+
+    def copy(self) -> "Facts":
+        other = Facts({})
+        vars(other).update({name: known.copy() for name, known in vars(self).items()})
+        return other
+
+    def indexed(self, address: Value) -> Value:
+        """The address in the form that lets native code fold its constant part into the access."""
+        base, offset = split(address)
+        if base is not None and offset and base in self.ranges and self.ranges[base].low >= 0:
+            return Node("offset", (base, offset, address), "int")
+        return address
+
+    def note_false(self, condition: Node) -> None:
+        self.false.add(condition)
+        if condition.op == "ne" and isinstance(kind := condition.arguments[1], int):
+            for address, known in self.kinds.items():
+                if known is condition.arguments[0]:
+                    self.kinds[address] = kind
+
+    def note_branch(self) -> None:
+        """Tightening a guard from before a branch could send the branch's other side to the evaluator."""
+        self.ranges = {base: known._replace(guard=None) for base, known in self.ranges.items()}
 
     def note_store(self, address: Value, value: Value, kind: int, typed: bool) -> None:
         self.values = {

@@ -63,11 +63,11 @@ class _HotCode:
 
     def _compile(self, address: int) -> None:
         from avm.engines.python_code import compile_python
-        from avm.engines.regions import Plan, region_around
+        from avm.engines.regions import Cutter, Plan
 
         survey = self._experience.survey
-        plan = Plan(native=False, most=300, take_all_below=0, longest_block=40)
-        region = region_around(survey, address, plan, self._probe)
+        plan = Plan(native=False, largest_region=300, longest_block=40)
+        region = Cutter(survey, address, plan, self._probe).cut([address])
         self.entries |= dict.fromkeys(region.blocks, (compile_python(region, survey), region.size))
         for start, block in region.blocks.items():
             survey.visited.update(range(start, start + block.size))
@@ -89,6 +89,9 @@ class Interpreter:
         self._hot = self.experience.code_for(probe)
         if probe and probe.counting and not self.tally.runs:
             self.tally = Tally(len(self.state.machine.code))
+
+    def is_hot(self, address: int) -> bool:
+        return address in self._hot.entries
 
     def run(self, steps: int, until: int) -> None:
         """Run at least `steps` instructions, on to the head of a loop, but never past the step `until`."""

@@ -1,6 +1,6 @@
 """The statements that the tracer records, and both code generators translate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from avm.core.ops import Value
@@ -10,8 +10,9 @@ from avm.engines.primitives import Type
 class Node:
     """A placeholder for a value that is known only at run time. It never changes once computed.
 
-    `op` is a primitive, or "get", "kind_at", "load" or "call". A node without a name is cheap, and is
-    computed wherever it is used, so that a comparison stands right in its branch.
+    `op` is a primitive, or "get", "kind_at", "load", "call" or "offset" (a sum of which the first part
+    is not negative). A node without a name is cheap, and is computed wherever it is used, so that a
+    comparison stands right in its branch.
     """
 
     __slots__ = ("arguments", "name", "op", "type")
@@ -73,14 +74,23 @@ class Print(NamedTuple):
     failing: Edge
 
 
-Statement = Let | Assign | Store | Count | Leave | Call | Print
+class Fork(NamedTuple):
+    """A branch whose far side is traced too, with all that is known so far. That side never comes back."""
+
+    when: Value
+    statements: "list[Statement]"
+
+
+Statement = Let | Assign | Store | Count | Leave | Fork | Call | Print
 
 
 class Block(NamedTuple):
-    """Consecutive instructions with one way in. The last statement always leaves."""
+    """Code with one way in. The last statement always leaves."""
 
-    size: int
+    size: int  # the instructions on its longest path
     statements: list[Statement]
 
-    def edges(self) -> list[Edge]:
-        return [statement.edge for statement in self.statements if isinstance(statement, Leave)]
+
+def walk(statements: list[Statement]) -> Iterator[Statement]:
+    for statement in statements:
+        yield from walk(statement.statements) if isinstance(statement, Fork) else [statement]

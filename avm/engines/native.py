@@ -8,11 +8,11 @@ import wasmtime
 from avm.core.state import State
 from avm.engines import mailbox
 from avm.engines.mailbox import Mailbox, Renderer
-from avm.engines.regions import Plan, region_around
+from avm.engines.regions import Cutter, Plan
 from avm.engines.survey import Survey
 from avm.engines.wasm_text import write_module
 
-PLAN = Plan(native=True, most=2000, take_all_below=400, longest_block=200)
+PLAN = Plan(native=True, largest_region=2000, longest_block=200, copies_a_block=60, copies_a_region=600)
 
 _WASM_PAGE = 1 << 16
 
@@ -21,6 +21,9 @@ class Compiled(NamedTuple):
     module: wasmtime.Module
     size: int
     renderers: list[Renderer]
+    constants: dict[int, int]  # it is right only while these registers hold these values
+    knowledge: int  # of the survey, when it was made
+    is_cycle: bool
 
 
 class NativeCode:
@@ -28,7 +31,8 @@ class NativeCode:
 
     def __init__(self) -> None:
         self.entries: dict[int, Compiled] = {}
-        self.asked: set[int] = set()
+        self.asked: set[int] = set()  # the addresses that were hot enough to compile at
+        self.varying: set[int] = set()  # the registers that were taken for constants, and changed
 
 
 class Native:
@@ -37,7 +41,6 @@ class Native:
         self.state = state
         self.survey = survey
         self.code: NativeCode = state.machine.compiled.setdefault(NativeCode, NativeCode())
-        self.has_guessed_wrong = False
         size = state.memory.layout.size
         pages = -(-(size + mailbox.SIZE) // _WASM_PAGE)
         self._store = wasmtime.Store(_engine())
@@ -49,22 +52,43 @@ class Native:
         self._mailbox = Mailbox(buffer[size:], state)
         self._functions: dict[wasmtime.Module, wasmtime.Func] = {}
 
-    def compile(self, address: int) -> int:
-        """Compile the region around an address, and give its size."""
+    def can_improve(self) -> bool:
+        """Whether compiling at the pc would give anything new."""
+        compiled = self.code.entries.get(self.state.pc)
+        return compiled is None or compiled.knowledge < self.survey.knowledge
+
+    def forget_if_rough(self) -> bool:
+        """Code that was compiled before its loops were reached knows few constants. Drop it at the pc."""
+        compiled = self.code.entries.get(self.state.pc)
+        is_rough = compiled is not None and not compiled.is_cycle
+        if is_rough:
+            del self.code.entries[self.state.pc]
+        return is_rough
+
+    def compile(self) -> int:
+        """Compile the region around the pc, and give its size."""
         state, code = self.state, self.code
-        code.asked.add(address)
-        region = region_around(self.survey, address, PLAN, also_enter=code.asked)
+        code.asked.add(state.pc)
+        cutter = Cutter(self.survey, state.pc, PLAN)
+        region = cutter.cut(code.asked)
+        # Pointers and bounds are mostly set before a loop. As constants they need no checks inside it.
+        unchanged = region.unchanged(state.memory.registers).items()
+        constants = {
+            n: value for n, value in unchanged if n not in code.varying and n != state.machine.condition
+        }
+        if constants:
+            region = cutter.cut(code.asked, constants)
         text, entries, renderers = write_module(region, state.machine, state.memory.layout, code.asked)
-        compiled = Compiled(wasmtime.Module(_engine(), text), region.size, renderers)
+        module = wasmtime.Module(_engine(), text)
+        compiled = Compiled(module, region.size, renderers, constants, self.survey.knowledge, cutter.is_cycle)
         code.entries |= dict.fromkeys(entries, compiled)
-        self.has_guessed_wrong = False
         return region.size
 
     def run(self, steps: int, until: int) -> bool:
         """Like `Interpreter.run`, but may stop early. False if no compiled code can start here."""
         state, words = self.state, self._mailbox.words
         compiled = self.code.entries.get(state.pc)
-        if compiled is None or until - state.steps <= compiled.size:
+        if compiled is None or until - state.steps <= compiled.size or not self._suits(compiled):
             return False
         fuel = min(steps, until - state.steps - compiled.size) - 1
         self._mailbox.send(fuel)
@@ -75,8 +99,18 @@ class Native:
             self._mailbox.print_all(compiled.renderers)
         if words[mailbox.SITE] != mailbox.NO_SITE:
             self.survey.jumps[words[mailbox.SITE]].add(state.pc)
-            self.has_guessed_wrong = True
         return True
+
+    def _suits(self, compiled: Compiled) -> bool:
+        """Code whose constants have changed is thrown away."""
+        registers, code = self.state.memory.registers, self.code
+        changed = [register for register, value in compiled.constants.items() if registers[register] != value]
+        if changed:
+            code.varying.update(changed)
+            code.entries = {
+                address: other for address, other in code.entries.items() if other is not compiled
+            }
+        return not changed
 
     def _function(self, module: wasmtime.Module) -> wasmtime.Func:
         if module not in self._functions:

@@ -140,6 +140,8 @@ class _Writer:
         return f"({value!r})"
 
     def _computed(self, node: Node) -> str:
+        if node.op == "offset":
+            return self._value(node.arguments[2])
         if node.op == "get":
             self.read.add(node.arguments[0])
             return f"r{node.arguments[0]}"

@@ -1,82 +1,120 @@
 """Choosing the code around a hot spot, and cutting it into blocks."""
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from avm.core.probe import Probe
-from avm.engines.ir import Block, Edge, Node
+from avm.engines.blocks import MOST_GUESSES, BlockTracer, Guide
+from avm.engines.ir import Assign, Block, Leave, Let, Node, walk
 from avm.engines.loops import Loop, cycles, is_cycle, nest
 from avm.engines.survey import Survey
-from avm.engines.tracer import Tracer
 
 
 class Plan(NamedTuple):
+    """Sizes, in instructions."""
+
     native: bool
-    most: int  # instructions in a region
-    take_all_below: int  # a program this small is compiled whole, and not loop by loop
+    largest_region: int
     longest_block: int
+    copies_a_block: int = 0  # what it may take in of the routines that it calls
+    copies_a_region: int = 0
 
 
 class Region(NamedTuple):
     blocks: dict[int, Block]
     layout: list[int | Loop]
     resumes: set[int]  # the blocks that follow an instruction left to the evaluator
-    guesses: dict[int, list[int]]  # for each computed jump, the blocks that it is expected to go to
+    tables: dict[int, Sequence[int]]  # the known targets of each computed jump that has many
 
     @property
     def size(self) -> int:
         """No more instructions than this can run without passing the header of a loop."""
         return sum(block.size for block in self.blocks.values())
 
+    def unchanged(self, registers: Sequence[int]) -> dict[int, int]:
+        """Of the registers that it reads, those that will keep their present values."""
+        read, changed = set(), set()
+        for block in self.blocks.values():
+            for statement in walk(block.statements):
+                match statement:
+                    case Let(Node(op="get", arguments=(register,))):
+                        read.add(register)
+                    case Assign(register, value) if value != registers[register]:
+                        changed.add(register)
+        return {register: registers[register] for register in read - changed}
 
-def region_around(
-    survey: Survey, entry: int, plan: Plan, probe: Probe | None = None, also_enter: Collection[int] = ()
-) -> Region:
-    graph = _explore(survey, entry, plan.most)
-    chosen = set(graph)
-    if len(graph) >= plan.take_all_below:
+
+class Cutter(Guide):
+    """Takes the whole cycle that `entry` lies on, or else whatever follows it."""
+
+    def __init__(self, survey: Survey, entry: int, plan: Plan, probe: Probe | None = None) -> None:
+        self.native = plan.native
+        self.probe = probe or Probe()
+        self._survey, self._plan = survey, plan
+        self._keeps_condition = probe is not None  # a debugger shows it
+        graph = self._graph = _explore(survey, entry, plan.largest_region)
         home = next(group for group in cycles(graph, graph) if entry in group)
-        chosen = home if is_cycle(graph, home) else chosen
-    starts = {entry, *also_enter}
-    starts |= {target for site in chosen for target in graph[site] if target != site + 1}
-    starts &= chosen
+        self.is_cycle = is_cycle(graph, home)
+        self._chosen = home if self.is_cycle else set(graph)
+        jumps = [(site, target) for site in self._chosen for target in graph[site] if target != site + 1]
+        self._targets = {target for _, target in jumps}
+        flow = survey.machine.flow_at
+        self._loop_heads = {target for site, target in jumps if target <= site and flow(site) == "jump"}
 
-    # A debugger shows the condition, so there it is always needed.
-    needs_condition = survey.needs_condition if probe is None else lambda _: True
-    blocks: dict[int, Block] = {}
-    guesses: dict[int, list[int]] = {}
-    resumes = set()
+    def cut(self, entries: Collection[int], constants: Mapping[int, int] | None = None) -> Region:
+        self.constants = constants or {}
+        waiting = sorted(self._chosen.intersection(entries))
+        self._starts = self._targets.union(waiting)
+        self._copied = 0
+        region = Region({}, [], set(), {})
+        jumps: dict[int, list[int]] = {}
+        while waiting:
+            if (start := waiting.pop()) not in region.blocks:
+                self._most_copied = min(self._copied + self._plan.copies_a_block, self._plan.copies_a_region)
+                region.blocks[start] = BlockTracer(self._survey.machine, self).trace(start)
+                jumps[start] = []
+                for target, directly in self._onward(region.blocks[start], region):
+                    if target in self._chosen:
+                        waiting.append(target)
+                        if directly:
+                            jumps[start].append(target)
+                        else:
+                            region.resumes.add(target)
+        return region._replace(layout=nest(jumps, jumps))
 
-    def trace(start: int) -> Block:
-        return Tracer(survey.machine, needs_condition, plan.native, probe).trace(
-            start, lambda next: next in chosen and next not in starts and next - start < plan.longest_block
-        )
+    def goes_on(self, address: int, length: int) -> bool:
+        return address in self._chosen and address not in self._starts and length < self._plan.longest_block
 
-    def targets(edge: Edge) -> list[int]:
-        if edge.site is None:
-            return []
-        if not isinstance(edge.target, Node):
-            return [edge.target] if edge.target in chosen else []
-        return guesses.setdefault(edge.site, sorted(survey.jumps[edge.site] & chosen))
+    def copies(self, address: int, in_routine: bool) -> bool:
+        if self._copied >= self._most_copied or address not in self._chosen or address in self._loop_heads:
+            return False
+        if not in_routine and self._survey.machine.flow_at(address) != "return":
+            return False
+        end = address + 1
+        while self.goes_on(end, end - address) and end in self._graph[end - 1]:
+            end += 1
+        self._copied += end - address
+        return self._copied <= self._most_copied
 
-    jumps: dict[int, list[int]] = {}
-    waiting = [entry, *(start for start in also_enter if start in chosen)]
-    while waiting:
-        start = waiting.pop()
-        if start in blocks:
-            continue
-        blocks[start] = trace(start)
-        edges = blocks[start].edges()
-        jumps[start] = [target for edge in edges for target in targets(edge)]
-        after = (
-            [target for target in graph.get(edges[-1].target, ()) if target in chosen]
-            if edges[-1].site is None
-            else []
-        )
-        resumes.update(after)
-        waiting += jumps[start] + after
-    return Region(blocks, nest(jumps, jumps), resumes, guesses)
+    def needs_condition(self, address: int) -> bool:
+        return self._keeps_condition or self._survey.needs_condition(address)
+
+    def guesses(self, site: int) -> Sequence[int]:
+        return sorted(self._survey.jumps[site] & self._chosen)
+
+    def _onward(self, block: Block, region: Region) -> Iterator[tuple[int, bool]]:
+        """Where the run may go after a block: directly, or by way of the evaluator."""
+        for statement in walk(block.statements):
+            match statement:
+                case Leave(True, edge) if edge.site is None:
+                    yield from ((target, False) for target in self._graph.get(edge.target, ()))
+                case Leave(_, edge) if edge.site is not None:
+                    if not isinstance(edge.target, Node):
+                        yield edge.target, True
+                    elif len(guesses := self.guesses(edge.site)) > MOST_GUESSES:
+                        region.tables[edge.site] = guesses
+                        yield from ((target, True) for target in guesses)
 
 
 def _explore(survey: Survey, entry: int, most: int) -> dict[int, list[int]]:
@@ -88,7 +126,7 @@ def _explore(survey: Survey, entry: int, most: int) -> dict[int, list[int]]:
         address = (warm or cold).popleft()
         taken.append(address)
         onward = survey.successors(address)
-        if survey.flow(address) == "call":
+        if survey.machine.flow_at(address) == "call":
             survey.expect_return(address)
             onward.append(address + 1)
         for target in onward:

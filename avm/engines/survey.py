@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from avm.core.machine import Machine
-from avm.engines.ir import Let, Node
-from avm.engines.tracer import Tracer
+from avm.engines.blocks import BlockTracer, Guide
+from avm.engines.ir import Leave, Let, Node
 
 _LOOKAHEAD = 32
 _LARGEST_ROUTINE = 2000
@@ -28,12 +28,13 @@ class Survey:
         self._returns: dict[int, list[int]] = {}
         self._needs_condition: dict[int, bool] = {}
 
-    def flow(self, address: int) -> str:
-        instruction = self.machine.instruction_at(address)
-        return instruction.row.flow if instruction else "halt"
+    @property
+    def knowledge(self) -> int:
+        """Grows whenever a run shows a jump that none had shown."""
+        return sum(map(len, self.jumps.values()))
 
     def successors(self, address: int) -> list[int]:
-        flow = self.flow(address)
+        flow = self.machine.flow_at(address)
         if flow in ("next", "pause", "halt"):
             return [] if flow == "halt" else [address + 1]
         summary = self._summary(address)
@@ -69,13 +70,13 @@ class Survey:
         reached, waiting = {routine}, [routine]
         while waiting and len(reached) < _LARGEST_ROUTINE:
             address = waiting.pop()
-            flow = self.flow(address)
+            flow = self.machine.flow_at(address)
             onward: Iterable[int] = (
                 () if flow == "return" else [address + 1] if flow == "call" else self.successors(address)
             )
             waiting += [target for target in onward if target not in reached]
             reached.update(onward)
-        return [address for address in reached if self.flow(address) == "return"]
+        return [address for address in reached if self.machine.flow_at(address) == "return"]
 
     def _summary(self, address: int) -> _Summary:
         if address not in self._summaries:
@@ -83,11 +84,11 @@ class Survey:
         return self._summaries[address]
 
     def _summarise(self, address: int) -> _Summary:
-        block = Tracer(self.machine, needs_condition=lambda _: True).trace(address, lambda _: False)
+        block = BlockTracer(self.machine, Guide()).trace(address)
         if not block.size:  # it was not traced, so it may do anything, unless it ends the program
-            may_go_on = self.flow(address) != "halt"
+            may_go_on = self.machine.flow_at(address) != "halt"
             return _Summary((), False, may_go_on, False)
-        edges = [edge for edge in block.edges() if edge.site is not None]
+        edges = [s.edge for s in block.statements if isinstance(s, Leave) and s.edge.site is not None]
         reads = [s.node.arguments[0] for s in block.statements if isinstance(s, Let) and s.node.op == "get"]
         return _Summary(
             targets=tuple(edge.target for edge in edges if not isinstance(edge.target, Node)),

@@ -35,42 +35,42 @@ class Tiers:
         self.native: Native | None = self._start_native() if engine == "native" else None
         self.native_steps = 0
         self._may_compile = engine != "interp"
-        self._due = 0 if self.native else FIRST_COMPILE  # what may still be spent before compiling
+        self._due = FIRST_COMPILE  # what may still be lost to slow going before it pays to compile
+        self._compiles_at_once = self.native is not None
         self._credit = _MOST_CREDIT  # what native code has gained of late, less its crossings
         self._rest = CROSSING  # how long the interpreter takes over for when the credit is gone
         self._rest_until = 0
-        self._stride = 1
+        self._waited = 0  # since native code last ran
 
     def run_slice(self, until: int) -> None:
         state = self.state
         if not self._may_compile or self.interpreter.probe is not None:
             self.interpreter.run(INTERPRETED_SLICE, until)
             return
-        if state.steps < self._rest_until:
-            self.interpreter.run(min(INTERPRETED_SLICE, self._rest_until - state.steps), until)
-            return
-        if self._due <= 0 and state.machine.instruction_at(state.pc):
-            self._compile()
         before = state.steps
+        if before < self._rest_until:
+            self._interpret(min(INTERPRETED_SLICE, self._rest_until - before), until)
+            return
+        if self._compiles_at_once or (self._due <= 0 and self.interpreter.is_hot(state.pc)):
+            self._compile()
         if self.native and self.native.run(NATIVE_SLICE, until):
             self._account(state.steps - before)
+            self._compiles_at_once = state.steps - before >= NATIVE_SLICE and self.native.forget_if_rough()
         if state.steps == before:
-            self._interpret(until)
+            # Briefly at first, as native code that has just handed over can often go on at once.
+            steps = min(1 + self._waited // 8, INTERPRETED_SLICE) if self.native else INTERPRETED_SLICE
+            self._waited += steps
+            self._interpret(steps, until)
 
-    def _interpret(self, until: int) -> None:
-        """Briefly at first, as native code that has just handed over can often go on at once."""
-        state, interpreter = self.state, self.interpreter
-        before, interpreter.host_calls = state.steps, 0
-        steps = self._stride // 8 + 1 if self.native else INTERPRETED_SLICE
-        interpreter.run(steps, until)
-        self._stride = min(self._stride + steps, 8 * INTERPRETED_SLICE)
-        self._due -= max(0, state.steps - before - interpreter.host_calls * CROSSING)
+    def _interpret(self, steps: int, until: int) -> None:
+        before, self.interpreter.host_calls = self.state.steps, 0
+        self.interpreter.run(steps, until)
+        self._due -= max(0, self.state.steps - before - self.interpreter.host_calls * CROSSING)
 
     def _account(self, steps: int) -> None:
         self.native_steps += steps
-        self._stride = 1
-        if self.native and self.native.has_guessed_wrong:
-            self._due -= CROSSING
+        self._waited = 0
+        self._due -= CROSSING
         self._credit = min(self._credit + steps - CROSSING, _MOST_CREDIT)
         if self._credit == _MOST_CREDIT:
             self._rest = CROSSING
@@ -85,8 +85,10 @@ class Tiers:
         except NativeUnavailable:
             self._may_compile = False
             return
-        if self.native.has_guessed_wrong or self.state.pc not in self.native.code.entries:
-            self._due = COMPILE + COMPILE_INSTRUCTION * self.native.compile(self.state.pc)
+        self._due = COMPILE
+        if self.native.can_improve() and self.state.machine.instruction_at(self.state.pc):
+            self._due += COMPILE_INSTRUCTION * self.native.compile()
+        self._compiles_at_once = False
 
     def _start_native(self) -> "Native":
         try:

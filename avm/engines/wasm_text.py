@@ -7,13 +7,13 @@ from avm.core.machine import Machine
 from avm.core.memory import Layout
 from avm.core.ops import DOUBLE, MOST_PRINTED_BYTES, Value
 from avm.engines import mailbox
-from avm.engines.ir import Assign, Edge, Leave, Let, Node, Print, Store
+from avm.engines.blocks import MOST_GUESSES
+from avm.engines.ir import Assign, Edge, Fork, Leave, Let, Node, Print, Statement, Store
 from avm.engines.mailbox import Renderer
 from avm.engines.primitives import PRIMITIVES
 from avm.engines.regions import Region
 from avm.engines.wasm_flow import Flow
 
-_MOST_COMPARISONS = 4  # a computed jump with more targets goes through a table
 _WIDEST_TABLE = 4096
 
 
@@ -61,8 +61,12 @@ class _Writer:
         return Module("\n".join(lines), entries, list(self.renderers))
 
     def _block(self, start: int) -> str:
-        lines = [self._fuel_check(start)] if self.flow.is_header(start) else []
-        for statement in self.region.blocks[start].statements:
+        check = self._fuel_check(start) if self.flow.is_header(start) else ""
+        return check + self._statements(self.region.blocks[start].statements, start)
+
+    def _statements(self, statements: list[Statement], start: int) -> str:
+        lines = [""]
+        for statement in statements:
             match statement:
                 case Let(node):
                     self.locals[str(node.name)] = "f64" if node.type == "double" else self.word
@@ -73,6 +77,8 @@ class _Writer:
                     lines.append(self._store(statement))
                 case Print():
                     lines.append(self._print(statement, start))
+                case Fork(when, side):
+                    lines.append(f"{self._value(when)} if {self._statements(side, start)} end")
                 case Leave(True, edge):
                     lines.append(self._go(edge, start))
                 case Leave(when, edge):
@@ -88,7 +94,7 @@ class _Writer:
         if edge.site is None:
             parts.append(self._exit(edge.target))
         elif isinstance(edge.target, Node):
-            jumps = {target: self._jump(source, target) for target in self.region.guesses[edge.site]}
+            jumps = {target: self._jump(source, target) for target in self.region.tables.get(edge.site, ())}
             parts.append(self._switch(self._value(edge.target), jumps))
             parts.append(f"(i64.store {self._mail(mailbox.SITE)} (i64.const {edge.site}))")
             parts.append(self._exit(edge.target))
@@ -107,7 +113,7 @@ class _Writer:
 
     def _switch(self, value: str, cases: dict[int, str]) -> str:
         """Each case ends in a jump. With no case for the value, the code after the switch runs."""
-        if len(cases) <= _MOST_COMPARISONS or max(cases) - min(cases) > _WIDEST_TABLE:
+        if len(cases) <= MOST_GUESSES or max(cases) - min(cases) > _WIDEST_TABLE:
             tests = ((f"({self.word}.eq {value} {self._value(key)})", code) for key, code in cases.items())
             return " ".join(f"(if {test} (then {code}))" for test, code in tests)
         keys = range(min(cases), max(cases) + 1)
@@ -183,6 +189,9 @@ class _Writer:
         )
         if not isinstance(address, Node):
             return f"(i32.const {start + address * size})"
+        if address.op == "offset":
+            base, offset, whole = address.arguments
+            address, start = (base, start + offset * size) if start + offset * size >= 0 else (whole, start)
         index = self._value(address) if self.bits == 32 else f"(i32.wrap_i64 {self._value(address)})"
         return f"offset={start} (i32.mul {index} (i32.const {size}))"
 
