@@ -214,17 +214,22 @@ def test_files_that_are_refused(debug):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a signal cannot be sent to one process there")
-def test_ctrl_c_stops_an_endless_continue(tmp_path):
+@pytest.mark.parametrize(
+    ("options", "code", "ending"), [((), 0, "r0 = 0\n"), (("--script", "script"), 130, "l: bra l\n")]
+)
+def test_ctrl_c_stops_an_endless_continue_and_with_it_a_script(tmp_path, options, code, ending):
     (tmp_path / "prog.asm").write_text('STRING\ns: "go\\n"\nCODE\nsprint [r0]\nl: bra l\n')
-    arguments = [sys.executable, "-P", "-m", "avm", "debug", tmp_path / "prog.asm"]
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
-        print("continue", file=process.stdin, flush=True)
+    (tmp_path / "script").write_text("continue\nprint r0\n")
+    arguments = [sys.executable, "-P", "-m", "avm", "debug", "prog.asm", *options]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(arguments, cwd=tmp_path, text=True, **pipes) as process:
+        print("continue\nback\nprint r0", file=process.stdin, flush=True)
         while process.stdout.readline() not in ("go\n", ""):
             pass
         process.send_signal(signal.SIGINT)
-        shown, _ = process.communicate("back\nprint r0\n", timeout=60)
+        shown, _ = process.communicate(timeout=60)
     assert shown.startswith("Interrupted.\nstep ")
-    assert (process.returncode, shown.splitlines()[-1]) == (0, "r0 = 0")
+    assert (process.returncode, shown[-len(ending) :]) == (code, ending)
 
 
 @pytest.mark.parametrize("sample", ["ace/hanoi", "acc/reverse", "3aa/gcd", "scc150/gcd", "decimal/sort"])

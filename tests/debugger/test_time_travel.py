@@ -1,7 +1,6 @@
 """Wherever the debugger goes, it finds the state that a plain run has at that step."""
 
 import random
-from importlib import import_module
 
 import pytest
 
@@ -13,16 +12,10 @@ from avm.core.streams import Input, Output
 from avm.debugger import LastChange
 from avm.debugger.checkpoints import Allowance
 from avm.running import Run
+from common.machines import NAMES, module_for
 from tests.debugger.helpers import debugger_for, whole_state
 
-MODULES = {
-    "ace": "ace",
-    "acc": "acc",
-    "3aa": "three_address",
-    "scc150": "scc150",
-    "decimal": "signed_decimal",
-}
-CASES = [(machine, seed) for machine in MODULES for seed in range(6)]
+CASES = [(machine, seed) for machine in NAMES for seed in range(6)]
 MOST_STEPS = 1500
 # A checkpoint at every chance and room for few, so that short runs meet the thinning too.
 CRAMPED = Allowance(checkpoints=5, spacing=0)
@@ -30,7 +23,7 @@ CRAMPED = Allowance(checkpoints=5, spacing=0)
 
 def random_debugger(machine, seed):
     rng = random.Random(seed)
-    source, input = import_module(f"tests.random_programs.{MODULES[machine]}").program(rng)
+    source, input = module_for(machine, "tests.random_programs").program(rng)
     options = Options(classic=machine == "acc" and seed % 2 == 0, stack=500, memory=2000)
     debugger = debugger_for(source, machine, options, input=input, counting=True, allowance=CRAMPED)
     return rng, debugger, input

@@ -100,9 +100,10 @@ def stack(context: Context, count: str) -> None:
 def where(context: Context, count: str) -> None:
     debugger, say = context.debugger, context.screen.say
     calls, here = views.calls(debugger.state, _rows(count, _USUAL_ROWS)), debugger.position
-    say(
-        f"step {debugger.steps}, at {position_text(here)}: {statement(debugger.machine, here) or 'no instruction'}"
+    text = (
+        "the end" if debugger.state.halted else f"{position_text(here)}: {statement(debugger.machine, here)}"
     )
+    say(f"step {debugger.steps}, at {text.removesuffix(': ')}")
     for site, times in calls:
         say(f"called from {position_text(site)}" + (f", {times:,} times" if times > 1 else ""))
     if more := len(debugger.machine.call_chain(debugger.state)) - sum(call.times for call in calls):
@@ -130,7 +131,11 @@ def disassemble(context: Context, where: str) -> None:
     middle = locate(state, "*" * is_bare_address + where) if where else min(state.pc, len(machine.code) - 1)
     first, stops = max(0, middle - _LISTED // 2 + 1), context.debugger.breakpoints.addresses
     addresses = range(first, min(first + _LISTED, len(machine.code)))
-    labels = {address: f"{name}: " for address, name in machine.code_labels.items() if address in addresses}
+    names = [
+        (address, machine.code_labels if machine.code[address] else machine.data_labels)
+        for address in addresses
+    ]
+    labels = {address: f"{known[address]}: " for address, known in names if address in known}
     width = max(map(len, labels.values()), default=0)
     for address in addresses:
         text = labels.get(address, "").ljust(width) + (machine.disassemble(address) or "(data)")
