@@ -48,7 +48,8 @@ def excerpt(text: str, most: int = 40) -> str:
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
+    from os.path import commonprefix
 
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
     word = word.casefold()[:64]
@@ -58,5 +59,11 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
         front, back = word[: len(word) // 2], word[len(word) // 2 + 1 :]
         names = [name for name in names if name.startswith(front) or name.endswith(back)]
         names = [name for name in names if abs(len(name) - len(word)) <= 1]
-    matches = get_close_matches(word, names, n=1)
-    return by_folded[matches[0]] if matches else None
+
+    def likeness(name: str) -> tuple[bool, float, int]:
+        """Swapped, doubled and undoubled letters are the commonest slips, and words start right."""
+        ratio = SequenceMatcher(None, name, word).ratio()
+        return set(name) == set(word), ratio, len(commonprefix([name, word]))
+
+    matches = get_close_matches(word, names, n=8)
+    return by_folded[max(matches, key=likeness)] if matches else None
