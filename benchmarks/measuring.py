@@ -1,6 +1,5 @@
 """Timing things side by side."""
 
-import os
 import subprocess
 import sys
 import sysconfig
@@ -12,6 +11,19 @@ from typing import NamedTuple
 KERNELS = Path(__file__).with_name("kernels")
 LOOPS = Path(__file__).with_name("loops")
 ASM, AVM = (str(Path(sysconfig.get_path("scripts"), name)) for name in ("asm", "avm"))
+
+# A child's peak starts at the size of its parent, and pytest is larger than what is to be measured.
+_SMALL_PARENT = """\
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(end=f"\\n{peak / (1e6 if sys.platform == 'darwin' else 1e3)}")
+"""
+
+
+class Process(NamedTuple):
+    seconds: float
+    output: bytes
 
 
 def best_seconds(*functions, rounds=3):
@@ -25,22 +37,19 @@ def best_seconds(*functions, rounds=3):
     return best
 
 
-class Process(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: bytes
-
-
 def process(command, input=""):
-    """Run a whole process. Its output goes to a file, so that no reader competes with it."""
+    """A whole process's seconds and output. That goes to a file, so that no reader competes with it."""
     with tempfile.TemporaryFile() as output:
         started = perf_counter()
-        child = subprocess.Popen(list(map(str, command)), stdin=subprocess.PIPE, stdout=output)
-        child.stdin.write(input.encode())
-        child.stdin.close()
-        _, status, usage = os.wait4(child.pid, 0)
+        subprocess.run(list(map(str, command)), input=input.encode(), stdout=output, check=True)
         seconds = perf_counter() - started
-        child.returncode = os.waitstatus_to_exitcode(status)
-        assert child.returncode == 0, command
         output.seek(0)
-        return Process(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read())
+        return Process(seconds, output.read())
+
+
+def peak_memory(command, input=""):
+    """A whole process's megabytes and output."""
+    output, _, megabytes = process([sys.executable, "-c", _SMALL_PARENT, *command], input).output.rpartition(
+        b"\n"
+    )
+    return float(megabytes), output

@@ -42,7 +42,7 @@ def race(kernel, size, folder):
     best, outputs = dict.fromkeys(commands, float("inf")), set()
     for _ in range(ROUNDS):
         for name, command in commands.items():
-            seconds, _, output = process(command, str(size))
+            seconds, output = process(command, str(size))
             best[name] = min(best[name], seconds)
             outputs.add(output)
     assert len(outputs) == 1, f"the twins of {kernel} print different results"

@@ -1,6 +1,5 @@
 """Going back after ten million steps, against the time that the interpreter needs to get there."""
 
-import sys
 from time import perf_counter
 
 import pytest
@@ -9,7 +8,7 @@ import avm
 from avm.core.machine import Options
 from avm.core.state import Limits
 from avm.debugger import Debugger
-from benchmarks.measuring import AVM, KERNELS, LOOPS, best_seconds, process
+from benchmarks.measuring import AVM, KERNELS, LOOPS, best_seconds, peak_memory
 from tests.support import load_source
 
 STEPS = 10_000_000
@@ -48,13 +47,6 @@ wait:   isub    1, r3
 """,
 }
 
-# A child's peak starts at the size of its parent, and pytest is larger than what is to be measured.
-SMALL_PARENT = """\
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
-"""
-
 
 @pytest.mark.parametrize("arrival", ["step", "continue"])
 @pytest.mark.parametrize("machine", PROGRAMS)
@@ -92,8 +84,7 @@ def test_memory_of_a_whole_session(benchmark, name, tmp_path):
     (tmp_path / "prog.asm").write_text(REWRITERS.get(name) or PROGRAMS["ace"].read_text())
     (tmp_path / "script").write_text(f"step {STEPS}\nback\nback {STEPS // 2}\nprint steps\n")
     command = [AVM, "debug", tmp_path / "prog.asm", "--script", tmp_path / "script"]
-    session = benchmark.pedantic(process, ([sys.executable, "-c", SMALL_PARENT, *command], ROUNDS))
-    *_, answer, megabytes = session.output.decode().splitlines()
-    benchmark.extra_info.update(megabytes=float(megabytes))
-    assert answer == f"steps = {STEPS // 2 - 1}"
-    assert float(megabytes) < 200
+    megabytes, output = benchmark.pedantic(peak_memory, (command, ROUNDS))
+    benchmark.extra_info.update(megabytes=megabytes)
+    assert output.decode().splitlines()[-1] == f"steps = {STEPS // 2 - 1}"
+    assert megabytes < 200

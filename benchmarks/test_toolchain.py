@@ -6,7 +6,7 @@ import pytest
 
 import asm
 import avm
-from benchmarks.measuring import ASM, AVM, best_seconds, process
+from benchmarks.measuring import ASM, AVM, best_seconds, peak_memory, process
 from tests.support import SAMPLES
 
 HOT_LOOP = "icopy 200000000, r3\nhot: isub 1, r3\nicmp r3, 0\nbgt hot\n"
@@ -42,18 +42,17 @@ def test_a_tiny_file_against_importing_attrs(benchmark):
 
 @pytest.mark.parametrize("stage", ["asm", "avm"])
 def test_200000_lines_against_20000(benchmark, tmp_path, stage):
-    def measure(lines):
-        command = [ASM, tmp_path / f"{lines}.asm"] if stage == "asm" else [AVM, tmp_path / f"{lines}.avm"]
-        return process(command)
+    def command(lines):
+        return [ASM, tmp_path / f"{lines}.asm"] if stage == "asm" else [AVM, tmp_path / f"{lines}.avm"]
 
     for lines in (20_000, 200_000):
         (tmp_path / f"{lines}.asm").write_text(long_program(lines))
         process([ASM, tmp_path / f"{lines}.asm"])
         assert process([AVM, tmp_path / f"{lines}.avm"]).output == b"%d" % (lines // 5)
-    small = min(measure(20_000) for _ in range(3))
-    large = benchmark.pedantic(measure, (200_000,), rounds=2)
-    time, memory = benchmark.stats["min"] / small.seconds, large.megabytes / small.megabytes
-    benchmark.extra_info.update(seconds=benchmark.stats["min"], times_as_long=time, times_the_memory=memory)
+    small, large = best_seconds(lambda: process(command(20_000)), lambda: process(command(200_000)), rounds=2)
+    benchmark.pedantic(process, (command(200_000),), rounds=2)
+    time, memory = large / small, peak_memory(command(200_000))[0] / peak_memory(command(20_000))[0]
+    benchmark.extra_info.update(seconds=large, times_as_long=time, times_the_memory=memory)
     assert max(time, memory) <= 12
 
 

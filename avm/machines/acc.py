@@ -95,6 +95,10 @@ class Acc(Machine):
             help = "a jump went to a label after the last instruction: put STOP there"
         raise Fault("the program ran past its last instruction", help, len(self.code) - 1)
 
+    @property
+    def ints(self) -> range:
+        return range(-(1 << self.bits - 1), 1 << self.bits - 1)
+
     def stack(self, state: State) -> range:
         return range(self.stack_base, self.stack_base + min(state.memory.registers[TOS] + 1, self.stack_size))
 

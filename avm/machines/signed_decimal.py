@@ -50,6 +50,10 @@ class SignedDecimal(Machine):
             case "HALT":
                 m.halt()
 
+    @property
+    def ints(self) -> range:
+        return range(-LARGEST_VALUE, LARGEST_VALUE + 1)
+
     def off_code(self, state: State) -> None:
         """A program needs no HALT."""
 

@@ -258,3 +258,12 @@ def test_completion(typed, offered):
 def test_the_manual_has_every_command():
     manual = (ROOT / "docs/debugger.md").read_text("utf-8")
     assert [name for name in COMMANDS if f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize(
+    ("source", "largest"), [("LOAD 1\nSTOP\n", 32767), ("DEF x 0001\nPRNT x 0000\n", 9_999_999_999)]
+)
+def test_set_keeps_to_the_machines_own_numbers(debug, source, largest):
+    done = debug(source, f"set ACC = {largest}; set ACC = {largest + 1}; p ACC")
+    assert "does not fit ACC" in done.stderr
+    assert answers(done)[-1] == f"ACC = {largest}"
