@@ -36,8 +36,8 @@ def _sample(path: Path, isa: InstructionSet) -> Json:
         return read_text(path.with_suffix(suffix)) if path.with_suffix(suffix).exists() else ""
 
     text = read_text(path)
-    first = text.partition("\n")[0]
-    titles = (first.removeprefix(mark).strip() for mark in isa.comment_marks if first.startswith(mark))
+    lines, marks = text.splitlines(), isa.comment_marks
+    titles = (line.removeprefix(mark).strip() for line in lines for mark in marks if line.startswith(mark))
     title = next(titles, path.stem.replace("_", " ").capitalize())
     return {"name": path.name, "title": title, "text": text, "input": beside(".in"), "watch": beside(".ctl")}
 

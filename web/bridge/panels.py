@@ -20,6 +20,7 @@ _CELLS_OF_A_LABEL, _MOST_LABELLED = 32, 256
 _MOST_CALLS = 8
 _CONSOLE_BYTES, _CONSOLE_LINES = 50_000, 1000
 _WATCH_CHARACTERS = 50_000
+_LIVE_DRAWING_BYTES = 1 << 20
 
 
 class Panels:
@@ -32,8 +33,9 @@ class Panels:
     def view(self) -> Json:
         session, debugger = self.session, self.session.debugger
         state, statistics, error = debugger.state, session.statistics, debugger.event.error
+        running = session.status == "running"
         # Finding the last change replays some steps, which must not disturb a motion under way.
-        last = None if session.status in ("running", "input") else debugger.last_change
+        last = None if running or session.status == "input" else debugger.last_change
         changed = {change.place for change in last.changes} if last else set()
         position = debugger.position
         spare = self._spare_registers
@@ -49,17 +51,17 @@ class Panels:
             "registers": _slots(registers, changed),
             "lastChange": last and _last_change(state, last),
             "memory": _memory(state, self.memory_at.strip(), changed),
-            "stack": _stack(state, changed),
+            "stack": _stack(state, changed, running),
             "console": _console(session),
             "prompt": debugger.console.prompt,
             "watch": session.watch.render(state, session.switches)[:_WATCH_CHARACTERS],
             "statistics": session.ledger.view(statistics),
             "counts": counts_by_line(session.machine, debugger.tally.runs) if state.steps else None,
-            **self._drawing_if_new(state),
+            **self._drawing_if_new(state, running),
         }
 
-    def _drawing_if_new(self, state: State) -> Json:
-        if state.device is self._device_shown:
+    def _drawing_if_new(self, state: State, running: bool) -> Json:
+        if state.device is self._device_shown or (running and state.device_bytes > _LIVE_DRAWING_BYTES):
             return {}
         self._device_shown = state.device
         return {"drawing": state.machine.drawing(state)}
@@ -114,8 +116,8 @@ def _overview(state: State, changed: Collection[Place]) -> list[views.Slot]:
     return [slot for address in sorted(addresses) for slot in views.memory(state, address, 1)]
 
 
-def _stack(state: State, changed: Collection[Place]) -> Json:
-    calls = views.calls(state, _MOST_CALLS)
+def _stack(state: State, changed: Collection[Place], running: bool) -> Json:
+    calls = [] if running else views.calls(state, _MOST_CALLS)  # endless recursion makes a long chain
     return {
         "depth": len(state.machine.stack(state)),
         "cells": _slots(views.stack(state, PAGE), changed),

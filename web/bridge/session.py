@@ -109,7 +109,7 @@ class Session:
         deadline, budget = perf_counter() + _MOMENT, _FEWEST_STEPS
         event = begin(budget)
         while event.reason == "running" and perf_counter() < deadline:
-            budget = min(budget * 2, _MOST_STEPS)
+            budget = min(budget * 6, _MOST_STEPS)
             event = self.debugger.proceed(budget)
         self._stand(event)
 

@@ -1,17 +1,21 @@
 """Checking, formatting and opening programs."""
 
 from base64 import b64decode
+from collections.abc import Sequence
 from functools import lru_cache
 
 import asm
 import avm
 from asm.assembler import machine_of
+from asm.source import Source
+from asm.syntax import syntax_for
 from avm.core.machine import Machine, Options
 from bridge import Json
 from common.detect import object_machine
 from common.diagnostics import Diagnostic, Refused
 from common.machines import instruction_set
 from common.rendering import as_fields
+from common.sourcemap import Symbol
 from common.text import decode, split_lines
 
 MOST_DIAGNOSTICS = 200
@@ -43,19 +47,14 @@ def check(program: Json) -> Json:
     try:
         assembly = assembly_of(program)
     except Refused as refusal:
-        return {
-            "machine": _likely_machine(program),
-            "diagnostics": listed(*refusal.diagnostics),
-            "built": None,
-        }
-    symbols = assembly.source_map.symbols
-    built = {
-        "labels": [symbol._asdict() | {"value": str(symbol.value)} for symbol in symbols],
-        "words": _words_by_line(assembly),
-        "text": assembly.text,
-        "suffix": instruction_set(assembly.machine).suffix,
+        return {**_outline(program), "diagnostics": listed(*refusal.diagnostics), "built": None}
+    suffix = instruction_set(assembly.machine).suffix
+    return {
+        "machine": assembly.machine,
+        "labels": _labels(assembly.source_map.symbols),
+        "diagnostics": listed(*assembly.warnings),
+        "built": {"words": _words_by_line(assembly), "text": assembly.text, "suffix": suffix},
     }
-    return {"machine": assembly.machine, "diagnostics": listed(*assembly.warnings), "built": built}
 
 
 def tidy(program: Json, numbered: bool) -> str:
@@ -85,11 +84,19 @@ def listed(*diagnostics: Diagnostic) -> list[dict[str, object]]:
     return list(map(as_fields, [*shown, Diagnostic(message, shown[0].file, severity="note")]))
 
 
-def _likely_machine(program: Json) -> str | None:
+def _outline(program: Json) -> Json:
+    """A program being typed mostly has errors, and its machine and labels are needed all the same."""
+    name, lines, settings = program["name"], split_lines(program["text"]), program["settings"]
     try:
-        return machine_of(split_lines(program["text"]), program["name"], program["settings"]["machine"])
+        machine = machine_of(lines, name, settings["machine"])
+        symbols = syntax_for(machine).translate(Source(name, lines, settings["classic"])).symbols
     except Refused:
-        return None
+        return {"machine": None, "labels": []}
+    return {"machine": machine, "labels": _labels(symbols)}
+
+
+def _labels(symbols: Sequence[Symbol]) -> list[Json]:
+    return [symbol._asdict() | {"value": str(symbol.value)} for symbol in symbols]
 
 
 def _words_by_line(assembly: asm.Assembly) -> dict[int, str]:

@@ -63,7 +63,7 @@ function running({ runner }: Ide) {
     run: {
       get label() {
         if (runner.running) return "Pause";
-        return status() === "paused" || status() === "break" ? "Continue" : "Run";
+        return ["paused", "break", "input"].includes(status()) ? "Continue" : "Run";
       },
       get icon() {
         return runner.running ? "M4 3h2v10H4zM10 3h2v10h-2z" : "M4.5 3l8 5-8 5z";
@@ -72,7 +72,9 @@ function running({ runner }: Ide) {
       hint: "Run, pause or continue",
       run: () => {
         showTab("console");
-        return runner.act(runner.running ? "pause" : "run");
+        if (runner.running) runner.act("pause");
+        else if (status() === "input") byId("answer").focus();
+        else runner.act("run");
       },
     },
     step: {

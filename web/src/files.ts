@@ -67,6 +67,7 @@ async function openFile(ide: Ide, file: File, chosen: File[]): Promise<void> {
         throw new Error("mend the program first");
       return showTab("statistics");
     case "svg":
+      await ide.runner.load(); // which clears the sheet
       ide.plotter.show(text);
       return showTab("plotter");
     case "in":

@@ -157,6 +157,7 @@ export class Ide {
     if (revision !== this.revision) return this.check();
     if (found.machine) this.work.change({ language: found.machine });
     this.showMachine();
+    this.editor.labels = found.labels;
     this.showBuilt(found.built);
     this.showProblems(program.text.trim() ? found.diagnostics : []);
     if (found.built && !this.showsRun) this.runner.load();
@@ -172,9 +173,8 @@ export class Ide {
 
   private showBuilt(built: Built | null): void {
     this.built = built;
-    if (built) this.editor.labels = built.labels;
     this.showObjectCode(this.showsObjectCode);
-    const text = built?.text ?? "";
+    const text = built?.text ?? "The object file appears here once the program assembles.";
     const more = text.length > OBJECT_CHARACTERS_SHOWN ? "\n… The File menu saves all of it." : "";
     setText(byId("object-text"), text.slice(0, OBJECT_CHARACTERS_SHOWN) + more);
   }
@@ -195,8 +195,10 @@ export class Ide {
     const { status, line, steps } = view;
     this.showsRun = steps > 0;
     this.work.change({ runs: view.statistics.runs });
-    if (this.placeDiffers([status, line, steps])) {
-      const isMarked = !["ready", "running", "halted"].includes(status);
+    // A program that has only been loaded is being written, and the editor must not jump to its start.
+    const wentBack = this.runner.lastAction === "reset" || this.runner.lastAction === "back";
+    const isMarked = status === "ready" ? wentBack : status !== "running" && status !== "halted";
+    if (this.placeDiffers([status, line, steps, isMarked])) {
       this.editor.markLine(isMarked ? line : null, status === "fault" || status === "limit");
       this.editor.showCounts(view.counts);
       if (status === "fault" || status === "limit") showTab("console");

@@ -51,7 +51,6 @@ export interface Label {
 }
 
 export interface Built {
-  labels: Label[];
   words: Record<number, string>; // by line
   text: string;
   suffix: string;
@@ -112,7 +111,12 @@ export interface SessionMethods {
 }
 
 export interface Methods extends SessionMethods {
-  check(_: { program: Program }): { machine: string | null; diagnostics: Diagnostic[]; built: Built | null };
+  check(_: { program: Program }): {
+    machine: string | null;
+    labels: Label[];
+    diagnostics: Diagnostic[];
+    built: Built | null;
+  };
   format(_: { program: Program; numbered: boolean }): string;
   decode(_: { base64: string }): string;
   source(_: TextFile & { map: string | null }): { text: string; disassembledFor: string | null };
@@ -126,4 +130,4 @@ export interface Request {
   parameters: object;
 }
 
-export type Reply = { id: number; json: string } | { crash: string };
+export type Reply = { id: number; json: string } | { crash: string; survived?: boolean };

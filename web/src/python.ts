@@ -49,9 +49,13 @@ export class Python {
   stop(): void {
     this.worker?.terminate();
     this.worker = null;
+    this.hasAnswered = false;
+    this.abandonRequests();
+  }
+
+  private abandonRequests(): void {
     for (const { reject } of this.waiting.values()) reject(new Abandoned());
     this.waiting.clear();
-    this.hasAnswered = false;
     this.keepVigil();
   }
 
@@ -68,14 +72,15 @@ export class Python {
 
   private start(): Worker {
     const worker = new Worker(new URL(WORKER, import.meta.url), { type: "module" });
-    const crash = (reason: string) => {
+    const crash = (reason: string, survived = false) => {
       if (this.worker !== worker) return;
-      this.stop();
+      if (survived) this.abandonRequests();
+      else this.stop();
       this.events.crashed(reason);
     };
     worker.onerror = (event) => crash(event.message || "its script did not load");
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if ("crash" in data) return crash(data.crash);
+      if ("crash" in data) return crash(data.crash, data.survived);
       this.waiting.get(data.id)?.resolve(data.json);
       this.waiting.delete(data.id);
       this.hasAnswered = true;

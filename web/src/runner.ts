@@ -13,6 +13,7 @@ export interface RunnerEvents {
 export class Runner {
   view: View | null = null; // null while what is loaded, if anything, is not the editor's program
   running = false;
+  lastAction: Action | null = null;
   private loading: Promise<boolean> | null = null;
   private isMoving = false;
   private turn = 0; // a later motion ends the loop of an earlier one
@@ -24,7 +25,7 @@ export class Runner {
 
   /** The program has changed. Answers that are still on their way are dropped. */
   discard(): void {
-    this.view = this.loading = null;
+    this.view = this.loading = this.lastAction = null;
     this.turn++;
     this.setRunning(false);
   }
@@ -66,6 +67,7 @@ export class Runner {
   }
 
   act(action: Action): Promise<void> {
+    this.lastAction = action;
     return this.move(() => this.send("act", { action }), action === "run" || action === "rerun");
   }
 

@@ -45,6 +45,7 @@ self.onmessage = async ({ data: { id, method, parameters } }: MessageEvent<Reque
     reply({ id, json: answer(method, JSON.stringify(parameters)) });
   } catch (error) {
     console.error(error);
-    reply({ crash: String(error).trim().split("\n").at(-1) ?? "" });
+    const survived = error instanceof Error && "type" in error; // a Python exception, and no fatal error
+    reply({ crash: String(error).trim().split("\n").at(-1) ?? "", survived });
   }
 };

@@ -36,11 +36,11 @@ test("completion offers instructions and the program's labels", async () => {
   await ide.page.keyboard.type("ipri");
   await ide.shows(".cm-completionInfo", /print/);
   await ide.press("Escape", "Enter");
-  await ide.page.keyboard.type("br fini");
+  await ide.page.keyboard.type("bra fini");
   await ide.shows(".cm-tooltip-autocomplete [aria-selected]", "finishcode address 0");
   // The list ignores keys for a moment after it opens, but not the mouse.
   await ide.page.getByRole("option", { name: /finish/ }).click();
-  await ide.shows(".cm-activeLine", "br finish");
+  await ide.shows(".cm-activeLine", "bra finish");
 });
 
 test("hover help explains an operator by the instruction that it stands in", async () => {
@@ -49,8 +49,8 @@ test("hover help explains an operator by the instruction that it stands in", asy
   await ide.shows(".help-tip code", "if a >= b then goto t");
 });
 
-test("Go to label starts from the word at the cursor", async () => {
-  await ide.write("CODE\nfar: nop\nfarther: nop\nbr farther");
+test("Go to label starts from the word at the cursor, also in a program with errors", async () => {
+  await ide.write("CODE\nfar: nop\nfarther: nop\nbra nowhere\nbra farther", "The program has errors");
   await ide.press("F2", "Enter");
   await ide.shows(".cm-activeLine", "farther: nop");
 });

@@ -67,7 +67,9 @@ test("the keyboard alone steps, steps over, steps back and resets", async () => 
   await ide.write("CODE\ncall f\nicopy 2, r1\nhalt\nf: icopy 5, r1\niprint r1\nret\n");
   await ide.press("F8");
   await ide.shows(".current-line", "f: icopy 5, r1");
-  await ide.press("F4", "F10");
+  await ide.press("F4");
+  await ide.shows(".current-line", "call f");
+  await ide.press("F10");
   await ide.shows(".current-line", "icopy 2, r1");
   assert.equal(await output(), "5");
   await ide.press("Shift+F8", "Shift+F8");
@@ -107,7 +109,7 @@ test("a fault is explained at its line, with the state intact", async () => {
 });
 
 test("an endless loop can be paused, continued and edited", async () => {
-  await ide.write("CODE\nloop: iadd 1, r1\nbr loop\n");
+  await ide.write("CODE\nloop: iadd 1, r1\nbra loop\n");
   await ide.click("Run");
   await eventually(async () => (await steps()) > 1000, true);
   await ide.click("Pause");
@@ -133,9 +135,15 @@ test("endless output leaves the console bounded and the page alive", async () =>
 });
 
 test("a string that grows without end meets the memory limit", async () => {
-  await ide.write('STRING\ns: "ab"\nCODE\nloop: sadd [r0], [r0]\nbr loop\n');
+  await ide.write('STRING\ns: "ab"\nCODE\nloop: sadd [r0], [r0]\nbra loop\n');
   await ide.run("Stopped at a limit");
   await ide.shows("#run-messages", /memory limit/);
+});
+
+test("endless recursion ends in a fault that counts the calls", async () => {
+  await ide.write("CODE\nf: call f\n");
+  await ide.run("Stopped by a fault");
+  await ide.shows("#stack .hint", "called from line 2 ×524,288");
 });
 
 test("the plotter draws the golden picture", async () => {

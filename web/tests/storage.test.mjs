@@ -180,6 +180,20 @@ tabTest("if Python cannot load, the page says so and can try again", {}, async (
   await ide.shows("#status", "Ready");
 });
 
+tabTest("a program that keeps Python busy can be edited, and Python started again", {}, async (ide) => {
+  const json = JSON.stringify({ result: { machine: null, labels: [], diagnostics: [], built: null } });
+  const body = `onmessage = ({ data }) => { onmessage = null; postMessage({ id: data.id, json: '${json}' }); };`;
+  await ide.page.route("**/worker-*.js", (route) => route.fulfill({ contentType: "text/javascript", body }));
+  await ide.page.clock.install();
+  await ide.page.reload();
+  await ide.shows("#status", "Edited");
+  await ide.click("Run");
+  await ide.page.clock.fastForward(60_000);
+  await ide.replaceText("");
+  await ide.click("Start it again");
+  await ide.shows("#status", "Nothing to run yet");
+});
+
 tabTest("the page fits 1280 by 720, and menus and tabs work by keyboard", {}, async (ide) => {
   const size = () => [document.documentElement.scrollWidth, document.documentElement.scrollHeight];
   assert.deepEqual(await ide.page.evaluate(size), [1280, 720]);

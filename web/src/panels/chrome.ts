@@ -71,9 +71,7 @@ export function showDialog(title: string, ...content: Node[]): void {
   byId("dialog-body").replaceChildren(...content);
   const dialog = byId("dialog", "dialog");
   if (!dialog.open) dialog.showModal();
-  (
-    dialog.querySelector<HTMLElement>("#dialog-body :is(input, button)") ?? dialog.querySelector("button")
-  )?.focus();
+  (byId("dialog-body").querySelector<HTMLElement>("input, button") ?? byId("dialog-body")).focus();
 }
 
 export function closeDialog(): void {

@@ -36,8 +36,8 @@ export class StatePanel {
     this.view = null;
     this.at.value = "";
     this.memoryDiffers(null);
-    byId("registers").replaceChildren();
-    byId("cells").replaceChildren();
+    byId("registers").replaceChildren(h("div", {}, h("dt", {}, "pc"), h("dd", {}, "–")));
+    byId("cells").replaceChildren(empty("Memory appears here once the program assembles."));
     byId("stack-side").hidden = true;
     this.showLastChange(null);
   }
@@ -87,7 +87,7 @@ export class StatePanel {
     byId("stack").replaceChildren(
       depth ? table(["Address", "Value"], rows) : empty("Empty"),
       ...calls.map(({ line, times }) =>
-        h("p", { className: "hint" }, `called from line ${line}`, times > 1 && `, ${grouped(times)} times`),
+        h("p", { className: "hint" }, `called from line ${line}`, times > 1 && ` ×${grouped(times)}`),
       ),
     );
   }

@@ -51,11 +51,17 @@ export function remove(id: string): void {
   attempt(() => localStorage.removeItem(PREFIX + id));
 }
 
+/** `sort-2.asm` as `sort` and `.asm`. */
+function partsOf(name: string): [stem: string, extension: string] {
+  const [, stem = "", extension = ""] = /^(.*?)(?:-\d+)?(\.[^.]*)?$/s.exec(name) ?? [];
+  return [stem, extension];
+}
+
 function freeName(name: string): string {
   const taken = new Set(entries().map(({ program }) => program?.name));
-  const [, stem, extension] = /^(.*?)(?:-\d+)?(\.[^.]*)?$/s.exec(name) ?? [];
+  const [stem, extension] = partsOf(name);
   let free = name;
-  for (let number = 2; taken.has(free); number++) free = `${stem}-${number}${extension ?? ""}`;
+  for (let number = 2; taken.has(free); number++) free = `${stem}-${number}${extension}`;
   return free;
 }
 
@@ -84,7 +90,8 @@ export class Slot {
   /** Opening the same sample, file or link again finds the first copy, as long as that is unchanged. */
   static for(program: Program): Slot {
     const same = (other?: Program) =>
-      other?.name === program.name &&
+      other !== undefined &&
+      [other.name, partsOf(other.name).join("")].includes(program.name) &&
       sameWriting(other, program) &&
       JSON.stringify(other.settings) === JSON.stringify(program.settings);
     const earlier = entries().find((found) => same(found.program));
