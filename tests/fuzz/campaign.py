@@ -30,6 +30,7 @@ def fuzz(name, seconds):
         "max_total_time": seconds,
         "timeout": HANG_SECONDS,
         "max_len": LONGEST_INPUT,
+        "entropic_scale_per_exec_time": 1,  # prefer the inputs that are quick to try
         "rss_limit_mb": 4096,
         "dict": "dictionary",
         "artifact_prefix": "findings/",

@@ -37,7 +37,7 @@ PROGRAMS = ("ace/factorial", "ace/summary", "acc/reverse", "3aa/hanoi", "scc150/
 LIMITS = Limits(max_steps=40, max_output=5000, max_memory=50_000)
 TOUR = "list;next 2;break 20;break {0};continue;where;mem;print {0};watch {0};mem {0};disassemble;rc;stack"
 ODD_VALUES = (
-    *(0, 1, 2, 7, 30, -1, 2**31, 2**63, -(2**63), 10**400, 10**4299, -(10**4299), 1.5, True, None, [], {}),
+    *(0, 1, 2, 7, 30, -1, 2**31, 2**63, -(2**63), 10**400, 1 - 10**4300, 1.5, True, None, [], {}),
     *("", " ", "r0", "pc", "1", "L1", "v0", "a b", "\n", "\0", "\x1b[2J", "\ud800", "é", "x" * 300, '"'),
     *("code", "data", "constant"),
 )

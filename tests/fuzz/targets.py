@@ -1,5 +1,6 @@
 """The fuzz targets: for each, a check that takes any bytes, inputs to start from, and words to try."""
 
+import ast
 import tomllib
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +12,7 @@ from avm.observers import saved
 from avm.observers.statistics import Statistics
 from common.machines import NAMES, instruction_set
 from tests.fuzz import programs, readers
-from tests.support import SAMPLES, SHARED
+from tests.support import ROOT, SAMPLES, SHARED
 
 EDGES = [
     *(str(sign * (2**bits + near)) for bits in (5, 13, 21, 31, 63) for near in (-1, 0) for sign in (1, -1)),
@@ -52,7 +53,14 @@ def _cases(machine, *keys):
 
 
 def _sources(machine):
-    return _samples(f"{machine}/*.asm") + _cases(machine, "source")
+    return _samples(f"{machine}/*.asm") + _cases(machine, "source") + _quoted_in_tests(machine)
+
+
+def _quoted_in_tests(machine):
+    """A machine's own tests have a short program for each of its messages, and short seeds run fast."""
+    trees = (ast.parse(path.read_bytes()) for path in sorted(ROOT.glob(f"tests/*/test_{machine}*.py")))
+    values = (node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    return [text.encode("utf-8", "replace") for text in values if isinstance(text, str) and "\n" in text]
 
 
 def _language(machine):
