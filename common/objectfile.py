@@ -62,9 +62,10 @@ def read(lines: Sequence[str], file: str, machine: str) -> Image:
 
     def section(count: int, parse: Callable[[str], T | None], expected: str) -> list[T]:
         nonlocal position
-        values = []
+        values: list[T] = []
         for index in range(position, position + count):
-            value = parse(lines[index])
+            # A block of cells is one line, millions of times over.
+            value = values[-1] if values and lines[index] == lines[index - 1] else parse(lines[index])
             if value is None:
                 raise refuse(index + 1, f"expected {expected}, found {excerpt(lines[index])}")
             values.append(value)
@@ -109,7 +110,8 @@ def _parse_double(line: str) -> float | None:
 
 
 def _parse_word(line: str) -> int | None:
-    return int(line, 16) if _WORD.fullmatch(line.strip()) else None
+    word = _WORD.fullmatch(line.strip())
+    return int(word[0], 16) if word else None
 
 
 def _unescape(line: str) -> str | None:

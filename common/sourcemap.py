@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, get_args
 from attrs import frozen
 
 from common.diagnostics import Diagnostic, Refused
+from common.numbers import fits
 
 VERSION = 1
 SUFFIX = ".map"
@@ -86,15 +87,22 @@ def _checked(fields: dict[str, Any]) -> SourceMap:
     def symbol(name: Any, kind: Any, value: Any, size: Any, **rest: Any) -> Symbol:
         if kind not in get_args(SymbolKind):
             raise ValueError(kind)
-        return Symbol(_typed(name, str), kind, _typed(value, int), line(rest["line"]), _typed(size, int))
+        return Symbol(_typed(name, str), kind, _number(value), line(rest["line"]), _number(size))
 
     return SourceMap(
-        _typed(fields["file"], str),
+        _typed(fields["file"], str) or "<source>",
         source,
         [line(number) for number in fields["code_lines"]],
-        [(_typed(address, int), line(number)) for address, number in fields["data_lines"]],
+        [(_number(address), line(number)) for address, number in fields["data_lines"]],
         [symbol(**entry) for entry in fields["symbols"]],
     )
+
+
+def _number(value: Any) -> int:
+    """No machine has a larger one, and Python refuses to print those that are far larger."""
+    if not fits(_typed(value, int), 64):
+        raise ValueError
+    return int(value)
 
 
 def _typed(value: Any, expected: type[T]) -> T:

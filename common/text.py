@@ -2,12 +2,14 @@
 
 import codecs
 import sys
-from os import PathLike, fspath
+from os import PathLike, fsencode, fspath
 
 from common.diagnostics import Diagnostic, Refused
 from common.limits import MAX_FILE_BYTES
 
 STDIN_NAME = "<stdin>"
+
+_USUAL_BYTES = 1 << 20
 
 
 def read_text(path: str | PathLike[str]) -> str:
@@ -17,9 +19,13 @@ def read_text(path: str | PathLike[str]) -> str:
 
 def read_bytes(path: str | PathLike[str]) -> bytes:
     name = display_name(path)
+    if not can_name_a_file(name):
+        raise Refused(Diagnostic("cannot read the file: this system allows no such name", name))
     try:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(_USUAL_BYTES)  # a read first takes memory for all that it asks for
+            if len(data) == _USUAL_BYTES:
+                data += file.read(MAX_FILE_BYTES + 1 - _USUAL_BYTES)
     except OSError as error:
         raise Refused(Diagnostic(f"cannot read the file: {reason(error)}", name)) from None
     if len(data) > MAX_FILE_BYTES:
@@ -27,8 +33,16 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
     return data
 
 
+def can_name_a_file(name: str) -> bool:
+    """A name from a spec or a script may hold a NUL, or a letter that the locale lacks."""
+    try:
+        return b"\0" not in fsencode(name)
+    except UnicodeEncodeError:
+        return False
+
+
 def display_name(path: str | PathLike[str]) -> str:
-    return STDIN_NAME if path == "-" else fspath(path)
+    return STDIN_NAME if path == "-" else fspath(path) or "''"
 
 
 def reason(error: OSError) -> str:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_LIMIT, EXIT_REFUSED
 from common.machines import NAMES
+from common.numbers import fits
 
 
 class Rule(NamedTuple):
@@ -26,7 +27,7 @@ def _is_amount(value: Any) -> bool:
 
 def _is_final(table: Any) -> bool:
     def is_cell(value: Any) -> bool:
-        return type(value) in (int, float, str)
+        return type(value) in (float, str) or (type(value) is int and fits(value, 64))
 
     return isinstance(table, dict) and all(
         name and (is_cell(value) or (isinstance(value, list) and value and all(map(is_cell, value))))
@@ -67,6 +68,6 @@ CASE_KEYS = {
     "stdout_file": _PATH,
     "exit": _one_of(EXIT_DONE, EXIT_REFUSED, EXIT_FAULT, EXIT_LIMIT),
     "hidden": _TRUTH,
-    "final": Rule("a table of numbers, strings or lists of them, such as { total = 6 }", _is_final),
+    "final": Rule("a table of 64-bit numbers, strings or lists of them, such as { total = 6 }", _is_final),
     **DEFAULT_KEYS,
 }

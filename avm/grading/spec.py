@@ -11,7 +11,7 @@ from avm.grading.cases import Case, Spec
 from avm.grading.keys import CASE_KEYS, DEFAULT_KEYS, TOP_KEYS, Rule
 from avm.grading.positions import Position, key_positions
 from common.diagnostics import Diagnostic, Refused, closest, excerpt
-from common.text import display_name, read_text, split_lines
+from common.text import can_name_a_file, display_name, read_text, split_lines
 
 _TOML_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
@@ -65,7 +65,8 @@ class _Reader:
 
     def _checked(self, table: dict[str, Any], case: int | None, rules: Mapping[str, Rule]) -> dict[str, Any]:
         """The keys that are sound."""
-        where = "" if case is None else f" in case {excerpt(str(table.get('name', case + 1)))}"
+        name = table.get("name")
+        where = "" if case is None else f" in case {excerpt(name) if isinstance(name, str) else case + 1}"
         sound = {}
         for key, value in table.items():
             if key not in rules:
@@ -85,7 +86,7 @@ class _Reader:
                 self._error((case, key), f"a case takes '{stream}' or '{key}', not both")
             named, folder = keys[key], os.path.dirname(self._path)
             path = keys[key] = os.path.join(folder or os.curdir, named)
-            if stream == "stdout" and self._recording and not os.path.exists(path):
+            if stream == "stdout" and self._recording and can_name_a_file(path) and not os.path.exists(path):
                 continue
             try:
                 keys[stream] = read_with_plain_line_ends(path)
