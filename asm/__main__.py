@@ -30,7 +30,7 @@ def _run(arguments: list[str]) -> int:
         return run(Request(arguments[2:], mode="json"))
     from asm.command.options import app
 
-    app(prog_name="asm")
+    app(prog_name="asm", windows_expand_args="--" not in arguments)  # avm's names are no patterns
     return EXIT_DONE
 
 

@@ -1,16 +1,20 @@
 """Standard output and standard error, as both commands use them."""
 
+import errno
 import os
 import sys
 from contextlib import suppress
 from typing import TextIO
 
 from common.diagnostics import Diagnostic, Refused
+from common.text import reason
 
 
 def wants_colour(stream: TextIO | None) -> bool:
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return False
+    if sys.platform == "win32" and not any(map(os.environ.get, ("WT_SESSION", "TERM_PROGRAM", "TERM"))):
+        return False  # the old console would show the codes as they are
     return stream is not None and stream.isatty()
 
 
@@ -32,10 +36,15 @@ def write_output(text: str) -> None:
     """Write UTF-8 with `\\n` line ends whatever the locale. A closed pipe raises `BrokenPipeError`."""
     try:
         _write_all(1, text)
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        raise Refused(Diagnostic(f"cannot write the output: {error.strerror}", "<stdout>")) from None
+        if is_closed_pipe(error):
+            raise BrokenPipeError from None
+        raise Refused(Diagnostic(f"cannot write the output: {reason(error)}", "<stdout>")) from None
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """For an error in writing. Windows reports a closed pipe as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 
 def _write_all(descriptor: int, text: str) -> None:

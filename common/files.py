@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from common.diagnostics import Diagnostic, Refused
-from common.text import reason
+from common.text import can_name_a_file, reason
 
 
 def write_files(texts: Mapping[str, str | bytes]) -> None:
@@ -15,6 +15,8 @@ def write_files(texts: Mapping[str, str | bytes]) -> None:
     path = ""
     try:
         for path, text in texts.items():
+            if not can_name_a_file(path):
+                raise OSError(errno.EINVAL, "this system allows no such name")
             in_place = not is_ordinary(path)
             if not in_place:
                 if os.path.exists(path) and not os.access(path, os.W_OK):
@@ -44,7 +46,14 @@ def is_ordinary(path: str) -> bool:
 
 def same_file(first: str, second: str) -> bool:
     """Whether two paths name one file, existing or not."""
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+    if not (can_name_a_file(first) and can_name_a_file(second)):
+        return False
+    with suppress(OSError):
+        if is_one_file(os.stat(first), os.stat(second)):
+            return True
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def is_one_file(first: os.stat_result, second: os.stat_result) -> bool:
+    """Windows gives the number 0 to every pipe and device, and on some drives to every file."""
+    return first.st_ino != 0 and os.path.samestat(first, second)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from avm.cli.terminal import is_open_as, screen
+from common.console import is_closed_pipe
 from common.diagnostics import Diagnostic, Refused
 from common.text import reason
 
@@ -48,9 +49,9 @@ class Report:
     def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
         try:
             action(*arguments)
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if self._file and is_closed_pipe(error):
+                raise BrokenPipeError from None
             raise Refused(Diagnostic(f"cannot write the report: {reason(error)}", self._name)) from None
 
 

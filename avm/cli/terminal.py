@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from avm.core.state import State
+from avm.threads import starting_threads
 from common.console import write_error, write_output
+from common.files import is_one_file
 
 _CHUNK_BYTES = 1 << 16
 _PATIENCE_SECONDS = 0.05
@@ -28,7 +30,7 @@ class _Screen:
         if self._in_line:
             self._in_line = False
             with suppress(OSError):
-                if os.path.sameopenfile(1, 2):
+                if (os.isatty(1) and os.isatty(2)) or is_one_file(os.fstat(1), os.fstat(2)):
                     write_error("\n")
 
 
@@ -64,15 +66,18 @@ class Reader:
 
         def read(done: Event) -> None:
             try:
-                self._data = os.read(self._descriptor, _CHUNK_BYTES)
+                # On Windows, `os.read` would give a console's code page, or read in text mode.
+                with open(self._descriptor, "rb", buffering=0, closefd=False) as stream:
+                    self._data = stream.read(_CHUNK_BYTES) or b""
             except OSError:
                 self._data = b""
             done.set()
 
         if self._is_done is None:
             done = Event()
+            with starting_threads():
+                Thread(target=read, args=(done,), daemon=True).start()
             self._is_done = done.wait
-            Thread(target=read, args=(done,), daemon=True).start()
         while not self._is_done(_PATIENCE_SECONDS):
             self.state.check_clock()
         self._is_done = None
@@ -82,7 +87,7 @@ class Reader:
 def is_open_as(descriptor: int, path: str) -> bool:
     """Whether the shell has connected that standard stream to the file."""
     try:
-        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+        return is_one_file(os.fstat(descriptor), os.stat(path))
     except OSError:
         return False
 

@@ -7,6 +7,8 @@ from queue import Empty, Queue
 from threading import Event, Thread
 from typing import IO, Generic, TypeVar, cast
 
+from avm.threads import starting_threads
+
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.05
@@ -46,7 +48,13 @@ class Child(Generic[T]):
         self._answers: Queue[T | None] = Queue(_ANSWERS_AHEAD)  # None comes last
         self._ended = False
         # On a thread, because no portable read can give up after a time.
-        Thread(target=self._listen, args=(read,), daemon=True).start()
+        try:
+            with starting_threads():
+                Thread(target=self._listen, args=(read,), daemon=True).start()
+        except MemoryError:
+            self._ended = True
+            self.close()
+            raise
 
     @property
     def alive(self) -> bool:

@@ -13,6 +13,7 @@ from avm.grading.preparing import Prepared, prepare
 from avm.grading.settings import Settings, usable_cores
 from avm.grading.submissions import Submission
 from avm.grading.supervisor import Supervisor
+from avm.threads import starting_threads
 
 _FILES_WORTH_AN_ASSEMBLER = 100
 _PROGRESS_SECONDS = 0.1
@@ -49,8 +50,10 @@ def grade_class(
         supplies = [_Supply(stack.enter_context(closing(stream))) for stream in streams]
         pool = stack.enter_context(ThreadPoolExecutor(jobs))
         # Every job starts at a supply of its own, and then helps with the others.
-        running = {pool.submit(work, supplies[n % shares :] + supplies[: n % shares]) for n in range(jobs)}
+        orders = [supplies[n % shares :] + supplies[: n % shares] for n in range(jobs)]
         try:
+            with starting_threads():
+                running = {pool.submit(work, order) for order in orders}
             while running:
                 ended, running = wait(running, _PROGRESS_SECONDS)
                 for job in ended:

@@ -113,7 +113,7 @@ def test_a_link_to_the_source_is_the_source():
 @pytest.mark.parametrize("arguments", ["good.asm -o -", "--json good.asm", "--help", "--version"])
 def test_standard_output_on_a_full_disk(arguments):
     with open("/dev/full", "w") as full:
-        assert "No space left" in asm(*arguments.split(), status=1, stdout=full).stderr
+        assert "no space left" in asm(*arguments.split(), status=1, stdout=full).stderr
 
 
 @posix_only

@@ -13,7 +13,7 @@ from avm.core.machine import Machine
 from avm.debugger import DebugError, Debugger
 from common.console import write_error
 from common.diagnostics import Diagnostic, Refused, excerpt
-from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_USAGE
+from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED, EXIT_USAGE
 from common.rendering import printable
 from common.text import read_text
 
@@ -37,7 +37,7 @@ class Shell:
         self._context = context
         self._echo = echo and not context.source.is_interactive
         self._repeat = ""  # what an empty line means
-        self._has_failed = False
+        self._script_exit = EXIT_DONE
 
     def run(self) -> int:
         context, source = self._context, self._context.source
@@ -58,7 +58,7 @@ class Shell:
             if context.debugger.state.interrupted and source.is_script:
                 return EXIT_INTERRUPTED
             context.debugger.state.interrupted = False
-        return EXIT_USAGE if self._has_failed and source.is_script else EXIT_DONE
+        return self._script_exit if source.is_script else EXIT_DONE
 
     def _interrupt(self, *_: object) -> None:
         """Never an exception, however often it is pressed: that could strike in the middle of a replay."""
@@ -79,7 +79,7 @@ class Shell:
         except DebugError as error:
             self._complain(error, typed)
         except Refused as refusal:  # a drawing that cannot be saved need not end the session
-            self._has_failed = True
+            self._script_exit = self._script_exit or EXIT_REFUSED
             self._context.request.tell(*refusal.diagnostics)
 
     def _dispatch(self, word: str, rest: str) -> None:
@@ -95,7 +95,7 @@ class Shell:
 
     def _complain(self, error: DebugError, line: str) -> None:
         context, source = self._context, self._context.source
-        self._has_failed = True
+        self._script_exit = EXIT_USAGE
         context.screen.fresh_line()
         if source.is_interactive:
             write_error(f"error: {printable(str(error))}\n")

@@ -1,5 +1,7 @@
 """`avm grade`: its command line."""
 
+import os
+from glob import glob
 from typing import Annotated, cast
 
 import typer
@@ -33,6 +35,11 @@ Exit codes: 0 every case passed, 1 a case failed or a file was refused,
 
 def _file(flag: str, help: str) -> object:
     return typer.Option(flag, metavar="FILE", help=help)
+
+
+def _expanded(path: str) -> list[str]:
+    """The shells of Windows leave wildcards to the command."""
+    return [path] if os.path.lexists(path) else sorted(glob(path)) or [path]
 
 
 @app.command(epilog=_EPILOG)
@@ -74,7 +81,7 @@ def grade(
         raise typer.BadParameter("name the submissions, or their folder.", param_hint="PATH")
     request = Request(
         spec=spec,
-        paths=paths or (),
+        paths=[match for path in paths or () for match in _expanded(path)],
         reports=reports,
         solution=record,
         only=only,

@@ -65,7 +65,10 @@ def run_session(request: Request) -> int:
             return _grade(request, spec, found.submissions, stop) if request.paths else EXIT_DONE
     except Refused as refusal:
         request.tell(*refusal.diagnostics)
-        return EXIT_REFUSED
+    except MemoryError:
+        message = "this computer has too little memory for the grading"
+        request.tell(Diagnostic(message, request.spec, help="run fewer programs at once with --jobs"))
+    return EXIT_REFUSED
 
 
 def _read_spec(request: Request, recording: bool = False) -> Spec:
