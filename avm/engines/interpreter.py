@@ -1,6 +1,6 @@
 """The interpreter: the evaluator for cold code, and generated Python for hot code."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from avm.engines.python_code import Compiled
     from avm.engines.survey import Survey
 
-HOT = 40  # arrivals at an address; generating code for an instruction costs as much as this many runs of it
+HOT = 40  # generating code for an instruction costs about as much as evaluating it this often
 
+_LARGEST_REGION = 300
 _MOST_PROBES_KEPT = 8
 
 
@@ -53,20 +54,14 @@ class _HotCode:
         self.entries: dict[int, tuple[Compiled, int]] = {}  # by address: a region's function, and its size
         self._experience = experience
         self._probe = probe
-        self._arrivals: Counter[int] = Counter()
+        self.heat: defaultdict[int, int] = defaultdict(int)  # how often the evaluator has run each address
 
-    def arrive(self, address: int) -> None:
-        if address not in self.entries:
-            self._arrivals[address] += 1
-            if self._arrivals[address] >= HOT and self._experience.machine.instruction_at(address):
-                self._compile(address)
-
-    def _compile(self, address: int) -> None:
+    def compile(self, address: int) -> None:
         from avm.engines.python_code import compile_python
         from avm.engines.regions import Cutter, Plan
 
         survey = self._experience.survey
-        plan = Plan(native=False, largest_region=300, longest_block=40)
+        plan = Plan(native=False, largest_region=_LARGEST_REGION, longest_block=40)
         region = Cutter(survey, address, plan, self._probe).cut([address])
         self.entries |= dict.fromkeys(region.blocks, (compile_python(region, survey), region.size))
         for start, block in region.blocks.items():
@@ -105,12 +100,13 @@ class Interpreter:
                 self.host_calls += function(state, min(goal, until - size) - before - 1, self.tally)
             if state.steps == before:
                 self.step()
-                if state.pc != pc + 1:
-                    hot.arrive(state.pc)
+                # The last steps before a stop say nothing of heat, or single steps would compile everything.
+                if function is None and until - before > _LARGEST_REGION and not state.halted:
+                    hot.heat[pc] += 1
+                    if hot.heat[pc] >= HOT:
+                        hot.compile(pc)
             elif self.probe and state.pc in self.probe.breaks:
                 self.hit = "break"
-            else:
-                hot.arrive(state.pc)
 
     def step(self) -> None:
         """One instruction, on the evaluator."""

@@ -12,7 +12,7 @@ from avm.engines.regions import Cutter, Plan
 from avm.engines.survey import Survey
 from avm.engines.wasm_text import write_module
 
-PLAN = Plan(native=True, largest_region=2000, longest_block=200, copies_a_block=60, copies_a_region=600)
+LARGEST_REGION = 8000  # beyond this, wasmtime's time grows much faster than the code
 
 _WASM_PAGE = 1 << 16
 
@@ -65,11 +65,20 @@ class Native:
             del self.code.entries[self.state.pc]
         return is_rough
 
-    def compile(self) -> int:
-        """Compile the region around the pc, and give its size."""
+    def compile(self, most: int, only_cycles: bool) -> int:
+        """Compile the region around the pc, of at most so many instructions, and give its size."""
         state, code = self.state, self.code
+        plan = Plan(
+            native=True,
+            largest_region=min(most, LARGEST_REGION),
+            longest_block=200,
+            copies_a_block=60,
+            copies_a_region=600,
+        )
+        cutter = Cutter(self.survey, state.pc, plan)
+        if only_cycles and not cutter.is_cycle and most < LARGEST_REGION:
+            return 0
         code.asked.add(state.pc)
-        cutter = Cutter(self.survey, state.pc, PLAN)
         region = cutter.cut(code.asked)
         # Pointers and bounds are mostly set before a loop. As constants they need no checks inside it.
         unchanged = region.unchanged(state.memory.registers).items()

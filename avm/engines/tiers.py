@@ -13,12 +13,13 @@ if TYPE_CHECKING:
 FIRST_COMPILE = 600_000  # a run that has lasted this long will probably repay importing wasmtime
 COMPILE = 100_000
 COMPILE_INSTRUCTION = 2_000
-CROSSING = 300  # going into native code and out again, as each call to the host would have to
+CROSSING = 600  # going into native code and out again, as each call to the host would have to
 
 # Between slices, the run looks at the clock and at Ctrl-C, and shows its output.
 INTERPRETED_SLICE = 20_000
 NATIVE_SLICE = 10_000_000
 
+_ALWAYS_AFFORDABLE = 1000  # instructions to compile
 _MOST_CREDIT = 50 * CROSSING
 _LONGEST_REST = 2_000_000
 
@@ -35,7 +36,8 @@ class Tiers:
         self.native: Native | None = self._start_native() if engine == "native" else None
         self.native_steps = 0
         self._may_compile = engine != "interp"
-        self._due = FIRST_COMPILE  # what may still be lost to slow going before it pays to compile
+        self._lost = 0  # to slow going that compiling might have saved
+        self._compile_at = FIRST_COMPILE
         self._compiles_at_once = self.native is not None
         self._credit = _MOST_CREDIT  # what native code has gained of late, less its crossings
         self._rest = CROSSING  # how long the interpreter takes over for when the credit is gone
@@ -51,7 +53,7 @@ class Tiers:
         if before < self._rest_until:
             self._interpret(min(INTERPRETED_SLICE, self._rest_until - before), until)
             return
-        if self._compiles_at_once or (self._due <= 0 and self.interpreter.is_hot(state.pc)):
+        if self._compiles_at_once or (self._lost >= self._compile_at and self.interpreter.is_hot(state.pc)):
             self._compile()
         if self.native and self.native.run(NATIVE_SLICE, until):
             self._account(state.steps - before)
@@ -65,12 +67,12 @@ class Tiers:
     def _interpret(self, steps: int, until: int) -> None:
         before, self.interpreter.host_calls = self.state.steps, 0
         self.interpreter.run(steps, until)
-        self._due -= max(0, self.state.steps - before - self.interpreter.host_calls * CROSSING)
+        self._lost += max(0, self.state.steps - before - self.interpreter.host_calls * CROSSING)
 
     def _account(self, steps: int) -> None:
         self.native_steps += steps
         self._waited = 0
-        self._due -= CROSSING
+        self._lost += CROSSING
         self._credit = min(self._credit + steps - CROSSING, _MOST_CREDIT)
         if self._credit == _MOST_CREDIT:
             self._rest = CROSSING
@@ -85,9 +87,11 @@ class Tiers:
         except NativeUnavailable:
             self._may_compile = False
             return
-        self._due = COMPILE
+        # Spend on compiling about as much as has been lost without it.
+        most, size = max(_ALWAYS_AFFORDABLE, self._lost // COMPILE_INSTRUCTION), 0
         if self.native.can_improve() and self.state.machine.instruction_at(self.state.pc):
-            self._due += COMPILE_INSTRUCTION * self.native.compile()
+            size = self.native.compile(most, only_cycles=not self._compiles_at_once)
+        self._compile_at = self._lost + self._lost // 8 + COMPILE + COMPILE_INSTRUCTION * size
         self._compiles_at_once = False
 
     def _start_native(self) -> "Native":
