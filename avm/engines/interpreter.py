@@ -54,9 +54,14 @@ class _HotCode:
         self.entries: dict[int, tuple[Compiled, int]] = {}  # by address: a region's function, and its size
         self._experience = experience
         self._probe = probe
-        self.heat: defaultdict[int, int] = defaultdict(int)  # how often the evaluator has run each address
+        self._heat: dict[int, int] = {}  # how often the evaluator has run each address
 
-    def compile(self, address: int) -> None:
+    def warm(self, address: int) -> None:
+        self._heat[address] = heat = self._heat.get(address, 0) + 1
+        if heat >= HOT and self._experience.machine.instruction_at(address):
+            self._compile(address)
+
+    def _compile(self, address: int) -> None:
         from avm.engines.python_code import compile_python
         from avm.engines.regions import Cutter, Plan
 
@@ -65,7 +70,10 @@ class _HotCode:
         region = Cutter(survey, address, plan, self._probe).cut([address])
         self.entries |= dict.fromkeys(region.blocks, (compile_python(region, survey), region.size))
         for start, block in region.blocks.items():
-            survey.visited.update(range(start, start + block.size))
+            covered = range(start, start + block.size)
+            survey.visited.update(covered)
+            # A way into the middle of a block saves a few steps at most, so it must be much in demand.
+            self._heat |= dict.fromkeys(covered, -20 * HOT)
 
 
 class Interpreter:
@@ -94,17 +102,15 @@ class Interpreter:
         goal = min(state.steps + steps, until)
         while state.steps < goal and not state.halted and not self.hit:
             before, pc = state.steps, state.pc
+            # The last steps before a stop say nothing of heat, or single steps would compile everything.
+            if pc not in hot.entries and until - before > _LARGEST_REGION:
+                hot.warm(pc)
             function, size = hot.entries.get(pc, (None, 0))
             # Compiled code looks at its fuel only once a lap, so the last few steps are the evaluator's.
             if function and until - before > size:
                 self.host_calls += function(state, min(goal, until - size) - before - 1, self.tally)
             if state.steps == before:
                 self.step()
-                # The last steps before a stop say nothing of heat, or single steps would compile everything.
-                if function is None and until - before > _LARGEST_REGION and not state.halted:
-                    hot.heat[pc] += 1
-                    if hot.heat[pc] >= HOT:
-                        hot.compile(pc)
             elif self.probe and state.pc in self.probe.breaks:
                 self.hit = "break"
 

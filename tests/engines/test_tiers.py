@@ -9,6 +9,7 @@ import pytest
 from avm.core.machine import Options
 from avm.core.state import Limits
 from avm.core.streams import Input, Output
+from avm.engines import python_code
 from avm.running import Run
 from tests.support import ENGINES, ROOT, SAMPLES, command, load_source, run_source
 
@@ -108,3 +109,15 @@ def test_without_wasmtime_auto_interprets_and_native_says_why(tmp_path):
     assert (auto.code, "2,000,000 steps" in auto.stderr) == (4, True)
     native = command("avm", sieve, "--engine", "native", **options)
     assert (native.code, "no library for this platform" in native.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("engine", ["interp", "native"])
+def test_a_long_loop_without_jumps_is_compiled_once_over(engine, monkeypatch):
+    compiled = []
+    compile_python = python_code.compile_python
+    monkeypatch.setattr(
+        python_code, "compile_python", lambda *given: compiled.append(given[0].size) or compile_python(*given)
+    )
+    body = "iadd 1, r1\nicmp r1, 0\nblt +2\nixor r1, r2\n" * 400
+    finished(f"CODE\nloop:\n{body}bra loop\n", engine=engine, max_steps=200_000)
+    assert 600 <= sum(compiled) <= 2000
