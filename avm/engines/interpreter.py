@@ -11,8 +11,8 @@ from avm.core.state import State
 from avm.engines.evaluator import Evaluator
 
 if TYPE_CHECKING:
-    from avm.engines.python_code import Compiled
-    from avm.engines.survey import Survey
+    from avm.engines.compiler.python_code import Compiled
+    from avm.engines.compiler.survey import Survey
 
 HOT = 40  # generating code for an instruction costs about as much as evaluating it this often
 
@@ -37,7 +37,7 @@ class Experience:
 
     @cached_property
     def survey(self) -> "Survey":
-        from avm.engines.survey import Survey
+        from avm.engines.compiler.survey import Survey
 
         return Survey(self.machine, self.visited, self.jumps)
 
@@ -62,8 +62,8 @@ class _HotCode:
             self._compile(address)
 
     def _compile(self, address: int) -> None:
-        from avm.engines.python_code import compile_python
-        from avm.engines.regions import Cutter, Plan
+        from avm.engines.compiler.python_code import compile_python
+        from avm.engines.compiler.regions import Cutter, Plan
 
         survey = self._experience.survey
         plan = Plan(native=False, largest_region=_LARGEST_REGION, longest_block=40)

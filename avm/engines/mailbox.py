@@ -3,7 +3,8 @@
 | pc | fuel | site | room | printed | a number for each print | a renderer's index for each print |
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import call, getitem
 from typing import Any, NamedTuple
 
 from avm.core.ops import MOST_PRINTED_BYTES
@@ -39,10 +40,12 @@ class Mailbox:
         words[ROOM] = room if output.limit is None else min(room, output.limit - output.size)
 
     def print_all(self, renderers: Sequence[Renderer]) -> None:
-        count = self.words[PRINTED]
-        string_at = self._state.memory.strings.__getitem__
-        ways: list[Any] = [
-            (render or string_at, self._doubles if double else self._ints) for render, double in renderers
-        ]
-        chosen = map(ways.__getitem__, self._renderers[:count])
-        self._state.output.write("".join([render(numbers[i]) for i, (render, numbers) in enumerate(chosen)]))
+        """Nothing but `map`, so that no Python runs for each print."""
+        count, string_at = self.words[PRINTED], self._state.memory.strings.__getitem__
+        chosen = self._renderers[:count].tolist()
+        numbers: Iterable[Any] = self._ints[:count].tolist()
+        if any(renderer.takes_double for renderer in renderers):
+            views: list[Any] = [self._doubles if double else self._ints for _, double in renderers]
+            numbers = map(getitem, map(views.__getitem__, chosen), range(count))
+        renders = [render or string_at for render, _ in renderers]
+        self._state.output.write("".join(map(call, map(renders.__getitem__, chosen), numbers)))

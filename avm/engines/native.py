@@ -7,10 +7,10 @@ import wasmtime
 
 from avm.core.state import State
 from avm.engines import mailbox
+from avm.engines.compiler.regions import Cutter, Plan
+from avm.engines.compiler.survey import Survey
+from avm.engines.compiler.wasm_text import write_module
 from avm.engines.mailbox import Mailbox, Renderer
-from avm.engines.regions import Cutter, Plan
-from avm.engines.survey import Survey
-from avm.engines.wasm_text import write_module
 
 LARGEST_REGION = 8000  # beyond this, wasmtime's time grows much faster than the code
 

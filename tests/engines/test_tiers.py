@@ -9,7 +9,7 @@ import pytest
 from avm.core.machine import Options
 from avm.core.state import Limits
 from avm.core.streams import Input, Output
-from avm.engines import python_code
+from avm.engines.compiler import python_code
 from avm.running import Run
 from tests.support import ENGINES, ROOT, SAMPLES, command, load_source, run_source
 

@@ -111,7 +111,7 @@ def execute(m: Ops, ace: Access, instruction: Instruction) -> None:
                 ace.write(c, m.ask(text.peek, kind), kind)
                 m.host(text.take, kind)
         case "iprint":
-            m.print(str, ace.read(a))
+            m.print(repr, ace.read(a))
         case "dprint":
             m.print(text.of_double, ace.read(a, DOUBLE))
         case "sprint":

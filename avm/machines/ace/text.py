@@ -11,8 +11,7 @@ _SURROGATES = range(0xD800, 0xE000)
 _LAST_CODE_POINT = 0x10FFFF
 
 
-def of_double(value: float) -> str:
-    return f"{value:.15g}"
+of_double = "{:.15g}".format
 
 
 def of_number(_: State, value: float) -> str:

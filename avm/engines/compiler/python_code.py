@@ -13,11 +13,11 @@ from avm.core.ops import DOUBLE, STRING, Value
 from avm.core.probe import Tally
 from avm.core.state import State
 from avm.core.stops import Stop
-from avm.engines.ir import Assign, Call, Count, Edge, Leave, Let, Node, Print, Store
-from avm.engines.loops import Loop
+from avm.engines.compiler.ir import Assign, Call, Count, Edge, Leave, Let, Node, Print, Store
+from avm.engines.compiler.loops import Loop
+from avm.engines.compiler.regions import Region
+from avm.engines.compiler.survey import Survey
 from avm.engines.primitives import PYTHON_NAMES, as_python
-from avm.engines.regions import Region
-from avm.engines.survey import Survey
 
 # Runs from the state's pc until the fuel, in steps, is spent. Gives the number of calls to the host.
 Compiled = Callable[[State, int, Tally], int]

@@ -11,7 +11,7 @@ the loop, which passes it on. A loop that nothing enters that way pays nothing f
 
 from collections.abc import Callable, Sequence
 
-from avm.engines.loops import Loop, members
+from avm.engines.compiler.loops import Loop, members
 
 Path = tuple[Loop, ...]  # the loops around a block, the outermost first
 

@@ -12,8 +12,8 @@ from typing import Any
 from avm.core.machine import Machine
 from avm.core.ops import DOUBLE, INT, STRING, Ops, Value
 from avm.core.probe import Probe
-from avm.engines.facts import Facts, Range, simplify, split
-from avm.engines.ir import Call, Edge, Leave, Let, Node, Print, Statement
+from avm.engines.compiler.facts import Facts, Range, simplify, split
+from avm.engines.compiler.ir import Call, Edge, Leave, Let, Node, Print, Statement
 from avm.engines.primitives import FUNCTIONS, PRIMITIVES, Type
 
 _TYPES: dict[int, Type] = {INT: "int", DOUBLE: "double", STRING: "string"}

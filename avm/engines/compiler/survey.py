@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from avm.core.machine import Machine
-from avm.engines.blocks import BlockTracer, Guide
-from avm.engines.ir import Leave, Let, Node
+from avm.engines.compiler.blocks import BlockTracer, Guide
+from avm.engines.compiler.ir import Leave, Let, Node
 
 _LOOKAHEAD = 32
 _LARGEST_ROUTINE = 2000

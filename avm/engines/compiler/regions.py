@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from avm.core.probe import Probe
-from avm.engines.blocks import MOST_GUESSES, BlockTracer, Guide
-from avm.engines.ir import Assign, Block, Leave, Let, Node, walk
-from avm.engines.loops import Loop, cycles, is_cycle, nest
-from avm.engines.survey import Survey
+from avm.engines.compiler.blocks import MOST_GUESSES, BlockTracer, Guide
+from avm.engines.compiler.ir import Assign, Block, Leave, Let, Node, walk
+from avm.engines.compiler.loops import Loop, cycles, is_cycle, nest
+from avm.engines.compiler.survey import Survey
 
 
 class Plan(NamedTuple):

@@ -7,12 +7,12 @@ from avm.core.machine import Machine
 from avm.core.memory import Layout
 from avm.core.ops import DOUBLE, MOST_PRINTED_BYTES, Value
 from avm.engines import mailbox
-from avm.engines.blocks import MOST_GUESSES
-from avm.engines.ir import Assign, Edge, Fork, Leave, Let, Node, Print, Statement, Store
+from avm.engines.compiler.blocks import MOST_GUESSES
+from avm.engines.compiler.ir import Assign, Edge, Fork, Leave, Let, Node, Print, Statement, Store
+from avm.engines.compiler.regions import Region
+from avm.engines.compiler.wasm_flow import Flow
 from avm.engines.mailbox import Renderer
 from avm.engines.primitives import PRIMITIVES
-from avm.engines.regions import Region
-from avm.engines.wasm_flow import Flow
 
 _WIDEST_TABLE = 4096
 

@@ -10,8 +10,8 @@ from copy import copy
 from avm.core.machine import Machine
 from avm.core.ops import Value
 from avm.core.probe import Probe
-from avm.engines.ir import Assign, Block, Count, Edge, Fork, Leave, Node, Store
-from avm.engines.tracer import Tracer, Untraceable
+from avm.engines.compiler.ir import Assign, Block, Count, Edge, Fork, Leave, Node, Store
+from avm.engines.compiler.tracer import Tracer, Untraceable
 
 MOST_GUESSES = 4  # a computed jump with more known targets goes through a table
 

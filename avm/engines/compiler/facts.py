@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from avm.core.ops import EQUAL, GREATER, LESS, STRING, UNORDERED, Value
-from avm.engines.ir import Node
+from avm.engines.compiler.ir import Node
 from common.numbers import wrap
 
 _RELATIONS = {
