@@ -82,7 +82,8 @@ class Run:
         except MemoryError:
             self.status, self.stop = "limit", LimitReached("this computer has no more memory to give")
         except Stop as stop:
-            self.status, self.stop = _STATUS_OF[type(stop)], stop
+            # With its traceback it would form a cycle, and keep the run's memory until a collection.
+            self.status, self.stop = _STATUS_OF[type(stop)], stop.with_traceback(None)
             if self.status in ("input", "interrupted"):
                 state.interrupted = False
                 if self._interpreter.evaluator.unfinished:

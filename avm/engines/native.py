@@ -130,6 +130,18 @@ class Native:
 
 @cache
 def _engine() -> wasmtime.Engine:
+    """wasmtime likes to reserve gigabytes of addresses. Under a cap on those, it checks accesses instead."""
+    engine = wasmtime.Engine(_config())
+    try:
+        wasmtime.Memory(wasmtime.Store(engine), wasmtime.MemoryType(wasmtime.Limits(1, 1)))
+    except wasmtime.WasmtimeError:
+        frugal = _config()
+        frugal.memory_reservation = frugal.memory_reservation_for_growth = frugal.memory_guard_size = 0
+        return wasmtime.Engine(frugal)
+    return engine
+
+
+def _config() -> wasmtime.Config:
     config = wasmtime.Config()
-    config.parallel_compilation = False  # a module is one function, and a grader's workers may fork
-    return wasmtime.Engine(config)
+    config.parallel_compilation = False  # a module is one function, so threads would only cost their start
+    return config

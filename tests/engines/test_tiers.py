@@ -3,6 +3,8 @@
 import gc
 import os
 import random
+import subprocess
+import sys
 
 import pytest
 
@@ -121,3 +123,11 @@ def test_a_long_loop_without_jumps_is_compiled_once_over(engine, monkeypatch):
     body = "iadd 1, r1\nicmp r1, 0\nblt +2\nixor r1, r2\n" * 400
     finished(f"CODE\nloop:\n{body}bra loop\n", engine=engine, max_steps=200_000)
     assert 600 <= sum(compiled) <= 2000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+def test_native_code_runs_under_a_cap_on_memory():
+    sieve = SAMPLES / "ace" / "sieve.avm"
+    capped = ["bash", "-c", 'ulimit -v 600000 && exec "$@"', "-", sys.executable, "-m", "avm"]
+    printed = subprocess.check_output([*capped, sieve, "--engine", "native"])
+    assert printed == sieve.with_suffix(".out").read_bytes()
