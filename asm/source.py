@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from common.diagnostics import Diagnostic, Refused, Severity, closest, excerpt
@@ -58,6 +59,16 @@ class Source:
 
     def report(self, mistake: Mistake) -> None:
         self.error(mistake.at, str(mistake), mistake.help)
+
+    def refuse_long_code(self, instruction_start: str, most: int) -> None:
+        """Before parsing: counting the lines that match a pattern takes a fraction of the time and memory."""
+        if len(self.lines) <= most:
+            return
+        starts = map(re.compile(instruction_start).match, self.lines)
+        numbers = (number for number, start in enumerate(starts, 1) if start)
+        if first_too_many := next(islice(numbers, most, None), None):
+            self.error(first_too_many, f"the code is longer than the limit of {most:,} instructions")
+            raise Refused(*self.diagnostics)
 
     def did_you_mean(self, word: str, candidates: Iterable[str]) -> str | None:
         match = self.closest(word, candidates)

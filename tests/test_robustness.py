@@ -103,6 +103,23 @@ def test_a_file_is_read_whole_up_to_the_limit():
         read_bytes("large")
 
 
+@pytest.mark.parametrize(
+    ("module", "limit", "instructions", "others"),
+    [
+        ("acc.parser", "MAX_INSTRUCTIONS", "a: b:NOOP|\tLOAD STOPS|STOP", "STOPS 1|c:"),
+        ("three_address.translator", "MAX_INSTRUCTIONS", "1 a nop|adr ifs := con 1|b stop", "ifs|// stop"),
+        ("signed_decimal.parser", "CELLS", "mov 1 0| SQRT x x|HALT 0 0", "# HALT|DEF x 0"),
+    ],
+)
+def test_instructions_are_counted_exactly_before_parsing(monkeypatch, module, limit, instructions, others):
+    text = f"{others}|{instructions}".replace("|", "\n")
+    monkeypatch.setattr(f"asm.machines.{module}.{limit}", 3)
+    machine = asm.assemble(text).machine
+    monkeypatch.setattr(f"asm.machines.{module}.{limit}", 2)
+    with pytest.raises(asm.Refused, match=r"^<source>:5: error: the code is longer than the limit of 2 "):
+        asm.assemble(text, machine=machine)
+
+
 @pytest.mark.parametrize("threads_that_start", [0, 1])
 def test_no_room_for_a_thread_is_explained(folder, monkeypatch, capfd, threads_that_start):
     start, allowed = threading.Thread.start, [True] * threads_that_start

@@ -24,6 +24,7 @@ from common.machines.acc import (
 )
 from common.numbers import fits, parse_decimal
 
+_INSTRUCTION_START = rf"\s*+(?:[^\s:]++:\s*+)*+(?:{'|'.join(BY_MNEMONIC)})(?!\S)"
 _NEEDS = {
     "": "no operand",
     "label": "a label",
@@ -36,6 +37,7 @@ _NEEDS = {
 
 class Parser:
     def __init__(self, source: Source) -> None:
+        source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
         self.source = source
         self.lines = [split(text, number) for number, text in enumerate(source.lines, 1) if text.strip()]
         self.names = Names(source)
@@ -138,9 +140,6 @@ class Parser:
     def _check_whole(self, instructions: list[Instruction]) -> None:
         if not instructions:
             self.source.error(1, "the program has no instructions", "the shortest program is STOP")
-        elif len(instructions) > MAX_INSTRUCTIONS:
-            message = f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions"
-            self.source.error(self.statements[MAX_INSTRUCTIONS][0], message)
         elif not any(row.flow == "halt" for row, _ in instructions):
             help = "add STOP after the last instruction: running past it is a fault"
             self.source.warn(self.statements[-1][0].line, "the program has no STOP", help)

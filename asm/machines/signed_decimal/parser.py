@@ -22,6 +22,8 @@ from common.machines.signed_decimal.table import (
 )
 from common.numbers import parse_decimal
 
+_INSTRUCTION_START = rf"(?i)\s*+(?:{'|'.join(BY_MNEMONIC)})\b"
+
 
 class Statement(NamedTuple):
     row: Row
@@ -51,6 +53,7 @@ class Parser:
         self.input_starts: int | None = None  # the line of the separator before the input
 
     def translate(self) -> Translation:
+        self.source.refuse_long_code(_INSTRUCTION_START, CELLS)
         for number, text in enumerate(self.source.lines, 1):
             words, _ = split_words(text, number, COMMENT)
             try:
@@ -154,9 +157,6 @@ class Parser:
         source, statements = self.source, self.statements
         if not statements and not source.failed:
             source.error(max(len(source.lines), 1), "the program has no code")
-        if len(statements) > CELLS:
-            message = f"the code is longer than the limit of {CELLS:,} instructions"
-            source.error(statements[CELLS].mnemonic, message)
         subtraction = next((found for found in statements if found.row.mnemonic == "SUB"), None)
         # Separators are the mark of a program that was written for the course's own interpreter.
         if subtraction and self.has_separator and not source.classic:

@@ -13,6 +13,8 @@ from common.limits import MAX_CELLS, MAX_INSTRUCTIONS
 from common.machines.three_address.encoding import build_image, misses_plotter
 from common.machines.three_address.table import NAME, PLOTTER
 
+_INSTRUCTION_START = r"\s*+(?:\w++\s*+){0,2}?(?:adr|if|goto|nop|step|stop)\b"  # after a number and a label
+
 
 class Translator:
     def __init__(self, source: Source) -> None:
@@ -24,6 +26,7 @@ class Translator:
         self.instructions = 0
 
     def translate(self) -> Translation:
+        self.source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
         for number, text in enumerate(self.source.lines, 1):
             line = Line(text, number)
             try:
@@ -51,9 +54,6 @@ class Translator:
             self.source.error(number, f"the program is larger than the limit of {MAX_CELLS:,} memory cells")
         if statement.kind == "code":
             self.instructions += 1
-            if self.instructions == MAX_INSTRUCTIONS + 1:
-                message = f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions"
-                self.source.error(number, message)
 
     def _define(self, label: Token, statement: Statement, size: int) -> None:
         if label.text == PLOTTER and statement.kind != "data":
