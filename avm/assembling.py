@@ -36,13 +36,11 @@ def parse_answer(line: str | bytes) -> Assembled:
     return Assembled(answer["file"], answer["object"], answer["map"], diagnostics)
 
 
-def assemble_text(text: str, name: str, machine: str | None, classic: bool) -> Assembled:
-    """The text is sent, not the path, as a pipe can be read only once."""
+def assemble_bytes(data: bytes, name: str, machine: str | None, classic: bool) -> Assembled:
+    """The content is sent, not the path, as a pipe can be read only once."""
     command = asm_command(["-"], machine, classic)
     try:
-        done = subprocess.run(
-            command, input=text.encode("utf-8", "replace"), capture_output=True, check=False
-        )
+        done = subprocess.run(command, input=data, capture_output=True, check=False)
         _, object_text, map_text, diagnostics = parse_answer(done.stdout)
     except OSError as error:
         return Assembled(name, None, None, [Diagnostic(f"cannot start the assembler: {reason(error)}", name)])

@@ -103,6 +103,11 @@ def test_a_file_is_read_whole_up_to_the_limit():
         read_bytes("large")
 
 
+def test_avm_measures_a_source_as_it_is_saved():
+    comment = "#" + "€" * (MAX_FILE_BYTES // 3 + 1)  # over the limit only in UTF-8
+    assert command("avm", save("prog.asm", f"CODE\niprint 7 {comment}\n".encode("cp1252")))[:2] == (0, "7")
+
+
 @pytest.mark.parametrize(
     ("module", "limit", "instructions", "others"),
     [

@@ -16,7 +16,7 @@ from common.console import tell, write_output
 from common.detect import object_machine
 from common.diagnostics import Diagnostic, Refused
 from common.limits import EXIT_INTERRUPTED, EXIT_REFUSED
-from common.text import display_name, read_text, split_lines
+from common.text import decode, display_name, read_bytes, read_text, split_lines
 
 _PROGRAM_SUFFIXES = (".asm", ".avm", ".avm.map", ".ml", ".ml.map")
 
@@ -126,13 +126,13 @@ def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
 
 
 def _open_program(request: Request) -> Program:
-    name, text = display_name(request.file), read_text(request.file)
-    lines = split_lines(text)
+    name, data = display_name(request.file), read_bytes(request.file)
+    lines = split_lines(decode(data))
     if object_machine(lines, name):
         return load_with_map_beside(lines, name, request.machine, request.tell)
-    from avm.assembling import assemble_text
+    from avm.assembling import assemble_bytes
 
-    assembled = assemble_text(text, name, request.machine, request.options.classic)
+    assembled = assemble_bytes(data, name, request.machine, request.options.classic)
     if assembled.text is None:
         raise Refused(*assembled.diagnostics)
     request.tell(*assembled.diagnostics)
