@@ -1,17 +1,32 @@
 """Telling from its content whether a file is an object file, and which machine it is for."""
 
 import re
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import compress, filterfalse, islice
+from operator import eq
+from typing import NamedTuple
 
 from common import objectfile
 from common.diagnostics import Diagnostic, Refused, excerpt
+from common.isa import STRONG
 from common.machines import NAMES, instruction_set
 
 _SIGNED_DIGITS = re.compile(r"\s*(?:[+-]\s*[0-9][0-9\s]*|[0-9]+\s*)")  # after a sign, digits may be grouped
 _DIGITS_MACHINE = "decimal"
-_LINES_WEIGHED = 2000
+_NO_STATEMENT = r"\s*+(?:#|;|//|$)"
+_COMMENT_OR_QUOTE = r"""#|;|//|(?<=["'])"""
+_STATEMENTS_WEIGHED = (1_000, 20_000)  # the more only if the fewer have no unmistakable mark
 _COLUMNS_WEIGHED = 200
+
+
+class _Score(NamedTuple):
+    """A field counts only between machines that are level in those before it."""
+
+    marks: int  # strong evidence, in lines that no other machine's program could have
+    looks_valid: bool  # well formed throughout, with some strong evidence
+    evidence: int
+    well_formed: bool
 
 
 def object_machine(lines: Sequence[str], file: str) -> str | None:
@@ -28,19 +43,42 @@ def object_machine(lines: Sequence[str], file: str) -> str | None:
 
 
 def source_machine(lines: Sequence[str], file: str) -> str:
-    """The machine whose language most lines speak for, so that a typo does not change the answer."""
-    filled = (line[:_COLUMNS_WEIGHED] for line in lines if line.strip())
-    sample = list(islice(filled, _LINES_WEIGHED))
-    if not sample:
+    """The machine whose language the lines speak for most, so that a typo does not change the answer."""
+    if not any(line.strip() for line in lines):
         raise Refused(Diagnostic("the file is empty: it has no code", file, 1))
-    scores = {name: sum(map(instruction_set(name).evidence, sample)) for name in NAMES}
-    best = max(scores.values())
-    likely = [name for name in NAMES if scores[name] == best]
+    for most in _STATEMENTS_WEIGHED:
+        statements = list(islice(_statements(lines), most))
+        scores = _scores(statements)
+        best = max(scores.values())
+        if best.marks or len(statements) < most:
+            break
+    likely = [name for name in NAMES if scores[name] == best or not best.evidence]
     if len(likely) == 1:
         return likely[0]
     message = "cannot tell which machine this is for: "
-    message += f"it could be {' or '.join(likely)}" if best else "no line looks like code for any of them"
+    message += (
+        f"it could be {' or '.join(likely)}" if best.evidence else "no line looks like code for any of them"
+    )
     raise Refused(Diagnostic(message, file, 1, help=f"say which with --machine {'|'.join(likely)}"))
+
+
+def _statements(lines: Sequence[str]) -> Iterator[str]:
+    """The lines without the comments of any machine, and without quoted text: those may hold any words."""
+    for line in filterfalse(re.compile(_NO_STATEMENT).match, lines):
+        code = re.split(_COMMENT_OR_QUOTE, line.lstrip()[:_COLUMNS_WEIGHED], maxsplit=1)[0]
+        yield code.rstrip().replace("'", '"')
+
+
+def _scores(statements: Sequence[str]) -> dict[str, _Score]:
+    well_formed = {name: instruction_set(name).well_formed(statements) for name in NAMES}
+    claims = [sum(verdicts) for verdicts in zip(*well_formed.values(), strict=True)]
+    scores = {}
+    for name, verdicts in well_formed.items():
+        weights = list(map(cache(instruction_set(name).evidence), statements))
+        is_uncontested = map(eq, claims, verdicts)
+        marks = list(compress(weights, is_uncontested)).count(STRONG)
+        scores[name] = _Score(marks, all(verdicts) and STRONG in weights, sum(weights), all(verdicts))
+    return scores
 
 
 def _named_in(first_line: str, file: str) -> str:

@@ -1,6 +1,8 @@
 """Messages as data. `common.rendering` turns them into text."""
 
 from collections.abc import Iterable
+from itertools import takewhile
+from operator import eq
 from typing import Literal
 
 from attrs import frozen
@@ -49,7 +51,6 @@ def excerpt(text: str, most: int = 40) -> str:
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
     from difflib import SequenceMatcher, get_close_matches
-    from os.path import commonprefix
 
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
     word = word.casefold()[:64]
@@ -63,7 +64,7 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
     def likeness(name: str) -> tuple[bool, float, int]:
         """Swapped, doubled and undoubled letters are the commonest slips, and words start right."""
         ratio = SequenceMatcher(None, name, word).ratio()
-        return set(name) == set(word), ratio, len(commonprefix([name, word]))
+        return set(name) == set(word), ratio, sum(takewhile(bool, map(eq, name, word)))
 
     matches = get_close_matches(word, names, n=8)
     return by_folded[max(matches, key=likeness)] if matches else None

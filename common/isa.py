@@ -1,7 +1,8 @@
 """What every machine's instruction table looks like."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from common import objectfile
@@ -9,6 +10,10 @@ from common.image import Image
 
 # Tools treat these specially: `next` steps over a call, and a debugger stops at a pause.
 Flow = Literal["next", "jump", "call", "return", "halt", "pause"]
+
+# How much a line of source speaks for a machine: it could be its own; it has the machine's words, though
+# perhaps with a mistake; it is spelt as only this machine spells it.
+FAINT, LIKELY, STRONG = 2, 4, 5
 
 
 class Row(NamedTuple):
@@ -32,6 +37,11 @@ class Instruction(NamedTuple):
     operands: tuple[Operand, ...] = ()
 
 
+def any_of(words: Iterable[str]) -> str:
+    """A pattern for one of these words."""
+    return rf"(?:{'|'.join(words)})\b"
+
+
 class BadImage(Exception):
     """An image that no program can have. `index` counts items within the section."""
 
@@ -51,6 +61,7 @@ class InstructionSet(ABC):
     keywords: Sequence[str] = ()  # reserved words besides mnemonics and registers
     comment_marks: Sequence[str] = ()
     suffix = ".avm"
+    statement_pattern = "(?!)"  # fits every statement of a valid program, and need not be strict
 
     @abstractmethod
     def encode(self, instruction: Instruction) -> Sequence[int]:
@@ -69,12 +80,13 @@ class InstructionSet(ABC):
     ) -> str:
         """The instruction as source, using the labels that `code` and `data` have for addresses."""
 
-    def evidence(self, line: str) -> int:
-        """How much a line of source, errors and all, speaks for this machine.
-
-        0: not at all; 1: it could be this machine's, or another's; 3: it can hardly be another's.
-        """
+    def evidence(self, statement: str) -> int:
+        """0, FAINT, LIKELY or STRONG. A statement is a line up to its comment, or to a `"` for any quote."""
         return 0
+
+    def well_formed(self, statements: Sequence[str]) -> list[bool]:
+        """For each of a file's statements, whether a valid program could have it."""
+        return [bool(match) for match in map(re.compile(self.statement_pattern).fullmatch, statements)]
 
     def cells(self, image: Image) -> Sequence[int | float | str]:
         """The initial memory, from address 0."""

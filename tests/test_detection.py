@@ -8,10 +8,10 @@ from importlib import import_module
 import pytest
 
 import asm
-from common.detect import object_machine, source_machine
+from common.detect import _statements, object_machine, source_machine
 from common.diagnostics import Refused
 from common.machines import MODULES, NAMES, instruction_set
-from tests.support import SAMPLES, SHARED, command
+from tests.support import ROOT, SAMPLES, command
 
 PROGRAMS = [path for machine in NAMES for path in sorted((SAMPLES / machine).glob("*.asm"))]
 every_sample = pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -54,12 +54,6 @@ def test_an_object_file_whatever_its_name_and_its_disassembly(path):
     assert machine_of(asm.disassemble(text)) == path.parent.name
 
 
-@pytest.mark.parametrize("machine", NAMES)
-def test_random_programs(machine):
-    program = import_module(f"tests.random_programs.{MODULES[machine]}").program
-    assert {machine_of(program(random.Random(seed))[0]) for seed in range(5)} == {machine}
-
-
 TINY = {
     "ace": [
         "halt",
@@ -71,6 +65,13 @@ TINY = {
         "CODE|stop: bra stop",
         "INT|load: 1|store: 2|write: 3|CODE|halt",
         "# LOAD x|# STORE x|# STOP|CODE|nop",
+        "iprint 5",
+        "iprnt 5",
+        "CODE|read r1|write r1|halt",
+        "CODE|add r1|load r2|stop",
+        "CODE|nop|hlat",
+        "INT|table: LOAD STORE|t: STOP|CODE|LOAD: nop|STORE: nop|STOP: halt",
+        'STRING|"adr x := con 1"|"adr y := con 2"|CODE|halt',
     ],
     "acc": [
         "STOP",
@@ -93,6 +94,12 @@ TINY = {
         "WRITE x|HALT|x 0",
         "a: NOP|JMP a|STOP",
         "x 0|y 0",
+        "Out STOP",
+        "L : STOP",
+        "STOP // end",
+        "STOP|iprint 5|ipush 1|bra 2|CODE 0|INT 0",
+        "STOP|PRNT 5|DEF 1|JMP 0|con 1|con2 2",
+        "MOV x y|STOP|x 0|y 0",
     ],
     "3aa": [
         "stop",
@@ -102,6 +109,11 @@ TINY = {
         "val x = con 1|stop|x con 0",
         "LOAD con 1|STORE con 2|stop",
         "// LOAD x|// STORE x|stop",
+        "// swaps r0, r1|// uses r2, r3|adr r0 := val r1|stop|r0|r1",
+        "adr code := con 1|stop|code|string",
+        "adr CODE := con 1|stop|INT|CODE|STRING|STOP|PUSH|ret",
+        "adr a := con 1|adr b := con 2|stop" + "|x 0" * 10,
+        "nop|x",
     ],
     "scc150": [
         "JMP 0",
@@ -113,6 +125,8 @@ TINY = {
         "STE REGA 1|PRT REGA",
         "NOP|JMP 0",
         "SET REGA 1|PRT REGA|STOP",
+        "// add, r1|SET REGA 5",
+        "NOP",
     ],
     "decimal": [
         "HALT 0000 0000",
@@ -124,6 +138,9 @@ TINY = {
         "DEF x 1|READ x|PRNT x|HALT",
         "DEF x 1|STOP 0000 0000",
         "+99 9999 9999|HLT 0000 0000",
+        "PRNT 5",
+        "DEF con 1|PRNT con 0000",
+        "DEF REGA 1|ADD REGA REGA|SUB REGA REGA",
     ],
 }
 
@@ -154,10 +171,49 @@ def test_acc_names_may_be_any_machines_keywords(template):
     ] == []
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="the conformance cases are not here")
+@pytest.mark.parametrize("mark", ["#", "//", ";"])
+@pytest.mark.parametrize("machine", NAMES)
+def test_comments_are_no_evidence_and_use_up_nothing(machine, mark):
+    remarks = ("iadd r1, r2", "LOAD x", "adr x := con 1", "SET REGA 1", "DEF x 0001")
+    comments = "".join(f" {mark} {remark}\n" for remark in remarks) * 4100
+    assert machine_of(comments + TINY[machine][0]) == machine
+
+
+def test_the_code_may_follow_thousands_of_lines_that_tell_nothing():
+    assert machine_of("".join(f"cell{number}\n" for number in range(5000)) + "goto con 0") == "3aa"
+
+
+def keywords_of(machine):
+    isa = instruction_set(machine)
+    words = (*isa.keywords, *isa.registers[:5], *(row.mnemonic for row in isa.rows))
+    return {spelling for word in words if word.isalnum() for spelling in (word.lower(), word.upper())}
+
+
+def with_foreign_names(source, machine, rng):
+    names = [symbol.name for symbol in asm.assemble(source, machine=machine).source_map.symbols]
+    names = [name for name in dict.fromkeys(names) if name != "PLOTTER"]
+    reserved = keywords_of(machine)
+    if machine in ("acc", "3aa"):  # these reserve only their own spelling
+        reserved = {word for word in reserved if word.isupper() == (machine == "acc")} | {"PLOTTER"}
+    foreign = sorted(set().union(*map(keywords_of, NAMES)) - reserved - set(names))
+    renamed = dict(zip(names, rng.sample(foreign, len(names)), strict=True))
+    return re.sub(r"""["'].*?["']|\w+""", lambda word: renamed.get(word[0], word[0]), source)
+
+
+@pytest.mark.parametrize("machine", NAMES)
+def test_a_valid_program_is_its_machines_whatever_its_names(machine):
+    program = import_module(f"tests.random_programs.{MODULES[machine]}").program
+    for seed in range(30):
+        rng = random.Random(seed)
+        source = with_foreign_names(program(rng)[0], machine, rng)
+        assert asm.assemble(source).machine == machine, source
+        # No line of it may be beyond its own machine's pattern, or another machine could claim that line.
+        assert all(instruction_set(machine).well_formed(list(_statements(source.splitlines())))), source
+
+
 @pytest.mark.parametrize("machine", NAMES)
 def test_the_conformance_cases(machine):
-    cases = tomllib.loads((SHARED / "cases" / f"{machine}.toml").read_text("utf-8"))["case"]
+    cases = tomllib.loads((ROOT / "tests" / "cases" / f"{machine}.toml").read_text("utf-8"))["case"]
     told = [
         case for case in cases if case.get("source", "").strip() and "--machine" not in case.get("flags", ())
     ]
@@ -190,7 +246,13 @@ def test_a_typo_gets_the_machines_own_error(tmp_path):
 
 @pytest.mark.parametrize(
     ("source", "text"),
-    [("Dear diary, today", "--machine"), ("NOP", "could be ace or .*scc150"), (" \n", "empty")],
+    [
+        ("Dear diary, today", "--machine"),
+        ("nop", "could be ace or .*scc150"),
+        (" \n", "empty"),
+        ("# c", "no line"),
+        ("hello", "no line"),
+    ],
 )
 def test_where_the_content_does_not_tell_a_message_says_so(source, text):
     with pytest.raises(Refused, match=text):

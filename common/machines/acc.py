@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import BadImage, Instruction, InstructionSet, Operand, Row
+from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, Row, any_of
 from common.numbers import fits, wrap
 
 BITS, CLASSIC_BITS = 16, 32
@@ -51,13 +51,17 @@ BY_MNEMONIC = {row.mnemonic: row for row in ROWS}
 _BY_OPCODE = {row.opcode: row for row in ROWS}
 _NUMBER_FLAG = 0x100
 _WORD_MASK = 0xFFFF_FFFF
-_SHARED_WITH_OTHERS = ("ADD", "SUB", "MULT", "DIV", "READ")  # there they have two operands
+_LABELS = r"(?:\w+:(?!=)\s*)*+"
+_STORAGE = r"[A-Za-z_]\w*\s+[+-]?[0-9]+"
 
 
 class AccSet(InstructionSet):
     name = "acc"
     title = "ACC"
     rows = ROWS
+    statement_pattern = (
+        rf"(?i){_STORAGE}|{_LABELS}(?:{any_of(BY_MNEMONIC)}(?:\s+[+-]?\w+)?|COPY\s+\w+\s+\w+)?"
+    )
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         row, operands = instruction
@@ -91,19 +95,13 @@ class AccSet(InstructionSet):
                 words.append((code if mode == LABEL else data).get(value) or invented_name(mode, value))
         return " ".join(words)
 
-    def evidence(self, line: str) -> int:
-        first, *rest = re.sub(r"^\s*(?:\w+:(?!=)\s*)*", "", line).split() or [""]
-        mnemonic = first.upper()
-        if mnemonic not in BY_MNEMONIC:
-            return int(re.fullmatch(r"\s*[A-Za-z_]\w*\s+[+-]?[0-9]+\s*", line) is not None)
-        if mnemonic == "STOP":  # 3AA has it too, in lower case
-            return 3 if first == mnemonic and not rest else 1
-        has_extra = len(rest) > len(BY_MNEMONIC[mnemonic].shape.split())
-        if rest and (rest[0] in ("=", ":=") or (rest[0] == "con" and has_extra)):  # 3AA defines a name
-            return 0
-        if mnemonic not in _SHARED_WITH_OTHERS:
-            return 3
-        return 2 if len(rest) == 1 else 1
+    def evidence(self, statement: str) -> int:
+        first, *rest = re.sub(f"^{_LABELS}", "", statement).split() or [""]
+        if row := BY_MNEMONIC.get(first.upper()):
+            return STRONG if first == row.mnemonic and len(rest) == len(row.shape.split()) else LIKELY
+        if any(word.lstrip(":") in BY_MNEMONIC for word in rest[:2]):  # after a label with a faulty colon
+            return LIKELY
+        return FAINT if re.fullmatch(_STORAGE, statement) else 0
 
 
 def takes_number(role: str) -> bool:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import BadImage, Instruction, InstructionSet, Operand, Row
+from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, Row, any_of
 from common.numbers import wrap
 
 REGISTERS = ("REGA", "REGB", "REGC", "REGX", "INSP")
@@ -47,6 +47,7 @@ class Scc150Set(InstructionSet):
     rows = ROWS
     registers = REGISTERS
     comment_marks = ("//", "#")
+    statement_pattern = rf"(?i)NOP|JMP\s+\S+|{any_of(BY_MNEMONIC)}\s+{any_of(REGISTERS)}(?:\s+\S+)?"
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         head, number = instruction.row.opcode << 16, 0
@@ -80,20 +81,15 @@ class Scc150Set(InstructionSet):
         shown = (REGISTERS[value] if mode == REGISTER else str(value) for mode, value in operands)
         return " ".join((row.mnemonic, *shown))
 
-    def evidence(self, line: str) -> int:
-        statement = re.split("//|#", line.upper())[0]
-        first, *rest = statement.replace(",", " ").split() or [""]
-        if ":=" in statement:
-            return 0
-        names_register = any(word in REGISTERS for word in rest)
+    def evidence(self, statement: str) -> int:
+        first, *rest = statement.upper().replace(",", " ").split() or [""]
         if first not in BY_MNEMONIC:
-            return min(len(rest), 2) if names_register else 0
-        if names_register:
-            return 3
-        if first in ("ADD", "SUB"):  # ACC and the decimal machine have these too
-            return 3 if len(rest) > 1 and re.fullmatch("REG.?", rest[0]) else 0
-        # `NOP` is Ace's too, and `set 0` may declare a variable of ACC.
-        return 2 if first in ("JMP", "PRT") or len(rest) > 1 else 1
+            return LIKELY if any(word in REGISTERS for word in rest) else 0
+        if statement == "NOP" or (
+            rest and re.fullmatch(r"\+?[0-9]+" if first == "JMP" else "REG.|INSP", rest[0])
+        ):
+            return STRONG
+        return FAINT if first in ("NOP", "ADD", "SUB") else LIKELY  # other machines have those three too
 
     def cells(self, image: Image) -> Sequence[int]:
         return ()

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from common.image import Image
-from common.isa import BadImage, Instruction, InstructionSet, Operand
+from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
 from common.machines.ace import encoding
 from common.machines.ace.table import BY_MNEMONIC, FORMS, REGISTER_NAMES, ROWS
 
 SECTIONS = ("INT", "DOUBLE", "STRING", "CODE")
 
 _SHARED_WITH_OTHERS = ("halt", "nop")
+_LABELS = r"(?:\w+\s*:(?!=)\s*)*+"
+_CODE_START = rf"(?i)(?:.*\s)?CODE(?:\s+{any_of(BY_MNEMONIC)}.*|\s+\w+\s*:.*)?"
+_VALUES = r"(?:[-+.\d][-+.\w]*+[\s,]*+)++"
 
 
 class AceSet(InstructionSet):
@@ -20,6 +24,7 @@ class AceSet(InstructionSet):
     registers = REGISTER_NAMES
     keywords = SECTIONS
     comment_marks = ("#",)
+    statement_pattern = rf'(?i){_LABELS}(?:{any_of((*SECTIONS, *BY_MNEMONIC))}[^=]*|{_VALUES}|[-+]?["\[].*|)'
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         return (encoding.encode_word(instruction),)
@@ -46,19 +51,33 @@ class AceSet(InstructionSet):
         shown = ", ".join(_operand_text(operand, address, code) for operand in operands)
         return f"{row.mnemonic} {shown}".rstrip()
 
-    def evidence(self, line: str) -> int:
-        statement = re.sub(r"^\s*(?:\w+\s*:\s*)*", "", line.partition("#")[0])
-        first, *rest = statement.lower().split() or [""]
+    def evidence(self, statement: str) -> int:
+        unlabelled = re.sub(f"^{_LABELS}", "", statement).lower()
+        first, *rest = unlabelled.split() or [""]
         if first in _SHARED_WITH_OTHERS:
-            return 0 if rest else 1
-        if first.upper() in SECTIONS or first in BY_MNEMONIC:
-            # Other machines' programs may well have a variable called `code` or `ret`.
-            is_storage = len(rest) == 1 and (rest[0].isdigit() or rest[0] in ("con", ":="))
-            return 1 if is_storage else 3
-        return 3 if re.search(r'^["\[]|,\s*\[?r[0-9]', statement) else 0
+            return 0 if rest else FAINT
+        if first.upper() in SECTIONS or first in BY_MNEMONIC or re.search(r",\s*\[?r[0-9]", unlabelled):
+            return STRONG
+        return LIKELY if first in _misspellings() or re.search(r'^"|\[|\sr[0-9]+\b', unlabelled) else 0
+
+    def well_formed(self, statements: Sequence[str]) -> list[bool]:
+        """Labels may be ints, so before CODE a line such as `table: LOAD STORE` is Ace's too."""
+        verdicts = super().well_formed(statements)
+        if statements and re.match(r"(?i)INT\b", statements[0]):
+            starts = (index for index, text in enumerate(statements) if re.fullmatch(_CODE_START, text))
+            for index in range(next(starts, 0)):
+                verdicts[index] = "=" not in statements[index]
+        return verdicts
 
     def word_index(self, instructions: Sequence[Instruction | None], address: int) -> int:
         return address
+
+
+@cache
+def _misspellings() -> set[str]:
+    """The longer mnemonics with a letter dropped, or two swapped. The short ones would give plain words."""
+    cuts = [(word[:at], word[at:]) for word in BY_MNEMONIC if len(word) > 4 for at in range(1, len(word))]
+    return {slip for head, tail in cuts for slip in (head + tail[1:], head + tail[1:2] + tail[0] + tail[2:])}
 
 
 def _operand_text(operand: Operand, address: int, labels: Mapping[int, str]) -> str:

@@ -4,12 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import BadImage, Instruction, InstructionSet, Operand
+from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
 from common.machines.signed_decimal import encoding, machine_language
 from common.machines.signed_decimal.table import BY_MNEMONIC, CELL, DIRECTIVES, LABEL, NUMBER, ROWS
 from common.objectfile import Section
 
 _SHARED_WITH_OTHERS = ("ADD", "SUB", "DIV", "READ", "HALT")
+_FIRST_WORDS = (*BY_MNEMONIC, *DIRECTIVES)
+# A declaration, or an instruction whose unused operand is written out.
+_UNMISTAKABLE = r"(?:DEF|ASG)\s+\w+\s+[+-]?[0-9].*|(?:MOV|READ|PRNT|HALT)\s+\+?\w+\s+0+"
 
 
 class DecimalSet(InstructionSet):
@@ -19,6 +22,7 @@ class DecimalSet(InstructionSet):
     keywords = (*DIRECTIVES, "LT")
     comment_marks = ("#", ";", "//")
     suffix = ".ml"
+    statement_pattern = rf"(?i){any_of(_FIRST_WORDS)}(?:\s+[+-]?\w+){{2,3}}|[+-]?[0-9\s]+"
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         return (encoding.encode_word(instruction),)
@@ -38,20 +42,16 @@ class DecimalSet(InstructionSet):
         shown = (_operand_text(operand, code, data) for operand in instruction.operands)
         return " ".join((instruction.row.mnemonic, *shown))
 
-    def evidence(self, line: str) -> int:
-        statement = machine_language.COMMENT.split(line.upper(), 1)[0]
-        first, *rest = statement.replace(",", " ").split() or [""]
-        if "".join((first, *rest)) == machine_language.SEPARATOR:
-            return 3
-        if re.search(r"[:=\[\"']|\b(?:CON|REG[ABCX]|INSP)\b", statement):
-            return 0
-        if first in _SHARED_WITH_OTHERS:
-            return 2 if len(rest) == 2 else 0
-        if first in BY_MNEMONIC or first in DIRECTIVES:
-            # With one number after it, the word may be a variable of ACC.
-            return 3 if len(rest) > 1 and "," not in statement else 1
+    def evidence(self, statement: str) -> int:
+        first, *rest = statement.upper().split()
+        if "".join((first, *rest)) == machine_language.SEPARATOR or re.fullmatch(
+            _UNMISTAKABLE, statement.upper()
+        ):
+            return STRONG
+        if first in _FIRST_WORDS and (rest or first != "HALT"):  # a bare HALT is Ace's
+            return FAINT if "," in statement or (first in _SHARED_WITH_OTHERS and len(rest) != 2) else LIKELY
         is_padded = len(rest) == 2 and any(re.fullmatch("0[0-9]{3}", word) for word in rest)
-        return int(is_padded)
+        return LIKELY if is_padded else 0
 
     def cells(self, image: Image) -> Sequence[int]:
         return image.ints

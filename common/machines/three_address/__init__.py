@@ -4,15 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import Instruction, InstructionSet
+from common.isa import FAINT, LIKELY, STRONG, Instruction, InstructionSet
 from common.machines.three_address import encoding
 from common.machines.three_address.table import CON, PLOTTER, ROWS, written
 
-_QUOTED = r""""[^"]*"?|'.'"""
-_COMMENT = r"//|#|;"  # of any machine
-_UNMISTAKABLE = r":=|\bgoto\s+\w|\bthen\s+goto\b|\badr\s+\w+\s*=|^(\w+\s+)?if\s+(con|val)\s"
-_BARE = {"stop": 2, "step": 1, "nop": 1, "STOP": 1}
-_DATA = r"(\w+:?\s+)?con\s+\S"
+_START = r"(?:[0-9]\w*+\s*)?(?:\w+\s+)?"  # a line number and a label
+_UNMISTAKABLE = rf"(?i):=|\bgoto\s+(?:con|val)\b|\bthen\s+goto\b|\badr\s+\w+\s*=|^{_START}if\s+(?:con|val)\b"
+_DATA_OR_JUMP = rf"(?i){_START}(?:con|goto)\b\s*\S"
 
 
 class ThreeAddressSet(InstructionSet):
@@ -21,6 +19,9 @@ class ThreeAddressSet(InstructionSet):
     rows = ROWS
     keywords = ("adr", "con", "val", "if", "then", PLOTTER)
     comment_marks = ("//",)
+    statement_pattern = (
+        rf"{_START}(?:stop|step|nop|(?:adr\b.*|\w*\s*):=.+|(?:con|goto|if)\b.+)|(?:[0-9]\w*\s+)?\w+"
+    )
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         return encoding.encode(instruction)
@@ -39,15 +40,12 @@ class ThreeAddressSet(InstructionSet):
     ) -> str:
         return written(instruction.row, operand_texts(instruction, code, data))
 
-    def evidence(self, line: str) -> int:
-        statement = re.split(_COMMENT, re.sub(_QUOTED, "0", line))[0].strip().lstrip("0123456789").lstrip()
-        if re.search(_UNMISTAKABLE, statement, re.IGNORECASE):
-            return 3
-        if data := re.match(_DATA, statement, re.IGNORECASE):
-            # Elsewhere `con` may be a variable, declared or after a mnemonic.
-            return 3 if data[1] and not re.fullmatch(r"[A-Z]{2,4}\s+", data[1]) else 2
-        *label, last = statement.split() or [""]
-        return _BARE.get(last, 0) if len(label) <= 1 and ":" not in statement else 0
+    def evidence(self, statement: str) -> int:
+        if re.search(_UNMISTAKABLE, statement) or re.fullmatch(rf"{_START}st[oe]p", statement):
+            return STRONG
+        if re.match(_DATA_OR_JUMP, statement):
+            return LIKELY
+        return FAINT if re.fullmatch(rf"{_START}nop", statement) else 0
 
 
 def operand_texts(instruction: Instruction, code: Mapping[int, str], data: Mapping[int, str]) -> list[str]:
