@@ -6,7 +6,7 @@ from attrs import field, frozen
 
 from avm.core.machine import Options
 from avm.core.memory import Cell
-from avm.core.places import Place, place_named, value_at
+from avm.core.places import BadName, find_result, value_at
 from avm.core.program import Program
 from avm.core.state import DEFAULT_MAX_MEMORY, Limits, State
 from avm.core.streams import Input, Output
@@ -39,15 +39,14 @@ class Result:
         return self._state.machine.drawing(self._state)
 
     def value(self, name: str | int) -> Cell | None:
-        """The final value of a register, a labelled cell or an address; None if unset. Raises `KeyError`."""
-        machine = self._state.machine
-        if isinstance(name, int):
-            place = Place("cell", name) if 0 <= name < machine.memory_size else None
-        else:
-            place = place_named(machine, name)
-        if place is None or place == ("register", machine.condition):
-            raise KeyError(name)
-        return value_at(self._state, place)
+        """The final value of `r1`, `pc`, `total`, `table[2]`, an address or the like; None if unset.
+
+        Raises `KeyError` for any other name, and for Ace's `cond`, which compiled code need not keep.
+        """
+        try:
+            return value_at(self._state, find_result(self._state.machine, str(name)))
+        except BadName as problem:
+            raise KeyError(f"{name}: {problem}") from None
 
 
 def run(

@@ -110,7 +110,8 @@ def save_drawing(request: Request, run: Run) -> None:
 
 
 def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
-    """Raises `Refused` if writing to `path` would destroy the program, in any of its forms, or its input."""
+    """Raises `Refused` if writing to `path` would destroy a program, in any of its forms, or the input."""
+    from avm.recognising import is_program
     from common.files import same_file
 
     if path == "-" or not os.path.isfile(path):
@@ -120,6 +121,8 @@ def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
         victim = "the program"
     elif is_open_as(0, path) or same_file(path, request.input or ""):
         victim = "the program's input"
+    elif is_program(path):
+        victim = "a program"
     else:
         return
     raise Refused(Diagnostic(f"{what} would replace {victim}", path, help=f"name another file with {option}"))

@@ -73,7 +73,11 @@ def _positive(seconds: float | None) -> float | None:
     return seconds
 
 
-def _count(help: str, metavar: str = "N", least: int = 0, most: int | None = None) -> object:
+def seconds(help: str) -> object:
+    return typer.Option(help=help, metavar="SECONDS", callback=_positive)
+
+
+def count(help: str, metavar: str = "N", least: int = 0, most: int | None = None) -> object:
     return typer.Option(help=help, metavar=metavar, min=least, max=most)
 
 
@@ -88,15 +92,13 @@ Input = Annotated[
     str | None,
     typer.Option("--input", metavar="FILE", help="The program's input, in place of standard input."),
 ]
-MaxSteps = Annotated[int | None, _count("Allow exactly this many instructions.")]
-Timeout = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Stop after this time.", callback=_positive)
-]
-MaxOutput = Annotated[int | None, _count("Cut the output off here, and stop.", "BYTES")]
-MaxMemory = Annotated[int, _count("The most that strings and the drawing may take.", "BYTES")]
-Stack = Annotated[int | None, _count("Cells of stack (ace, acc).", most=MAX_CELLS)]
-Memory = Annotated[int | None, _count("Cells of memory in all (3aa).", least=1, most=MAX_CELLS)]
-StartLine = Annotated[int | None, _count("The source line to start at (3aa).", least=1)]
+MaxSteps = Annotated[int | None, count("Allow exactly this many instructions.")]
+Timeout = Annotated[float | None, seconds("Stop after this time.")]
+MaxOutput = Annotated[int | None, count("Cut the output off here, and stop.", "BYTES")]
+MaxMemory = Annotated[int, count("The most that strings and the drawing may take.", "BYTES")]
+Stack = Annotated[int | None, count("Cells of stack (ace, acc).", most=MAX_CELLS)]
+Memory = Annotated[int | None, count("Cells of memory in all (3aa).", least=1, most=MAX_CELLS)]
+StartLine = Annotated[int | None, count("The source line to start at (3aa).", least=1)]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only the PRT lines (scc150).")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Where the drawing goes, as SVG (3aa).")]
 Version = Annotated[

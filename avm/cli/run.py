@@ -105,7 +105,7 @@ def run(
         context.fail("Name a file for the statistics with --stats-file.")
 
     from avm.cli.observe import Wishes, observe
-    from avm.cli.observe_stats import StatsWishes
+    from avm.cli.observe.stats import StatsWishes
     from avm.observers.watch import Switches
 
     stats_wishes = (

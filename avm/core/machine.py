@@ -33,8 +33,10 @@ class Machine(ABC):
     word_bits: ClassVar[int] = 32  # or 64
     typed: ClassVar[bool] = False  # whether cells hold doubles and strings too, and start unset
     registers: ClassVar[Sequence[str]] = ()  # by number; users see none whose name starts with `_`
+    pc_name: ClassVar[str] = "pc"
     condition: ClassVar[int | None] = None  # a register that compiled code sets only where it may be read
     takes: ClassVar[Sequence[str]] = ()  # the `Options` that mean something here
+    appends_halt: ClassVar[bool] = False  # whether the assembler ends every program with one
     default_file: ClassVar[str | None] = None  # what `avm --machine NAME` runs when given no file
 
     def __init__(self, program: Program, options: Options) -> None:
@@ -44,6 +46,7 @@ class Machine(ABC):
         self.code: Sequence[Instruction | None] = program.instructions
         self.cells = self.isa.cells(program.image)
         self.memory_size = len(self.cells)
+        self.areas: Mapping[str, range] = {}  # the machine's own names for cells, as in `stack[0]`
         self.compiled: dict[object, Any] = {}  # the engines keep their work here
 
     @abstractmethod
@@ -87,6 +90,11 @@ class Machine(ABC):
     @cached_property
     def symbols(self) -> "Sequence[Symbol]":
         return self.program.source_map.symbols if self.program.source_map else ()
+
+    @cached_property
+    def symbols_by_name(self) -> "Mapping[str, Symbol]":
+        """Where a variable and a code label share a name, the variable."""
+        return {s.name: s for s in sorted(self.symbols, key=lambda symbol: symbol.kind == "data")}
 
     @cached_property
     def code_labels(self) -> Mapping[int, str]:

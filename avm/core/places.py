@@ -1,21 +1,38 @@
-"""Registers and cells as users name and see them."""
+"""Registers and cells as users name and see them. Every tool finds its names here."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from avm.core.machine import Machine
 from avm.core.memory import Cell
 from avm.core.ops import CODE
 from avm.core.state import State
+from common.diagnostics import closest
+
+if TYPE_CHECKING:
+    from common.sourcemap import Symbol
+
+NUMBER = r"0[xX][0-9a-fA-F]{1,16}|[0-9]{1,20}"
+PLACE_NAME = (
+    rf"(?P<open>\[)?(?P<address>{NUMBER})(?(open)\])"
+    rf"|(?P<name>[\w$.]+)(?:\+(?P<plus>{NUMBER})|\[(?P<index>{NUMBER})\])?"
+)
 
 _LONGEST_SHOWN = 60
+_MOST_LISTED = 12
 _ESCAPES = str.maketrans({'"': '\\"', "\\": "\\\\"})
 
 
 class Place(NamedTuple):
-    space: Literal["register", "cell"]
+    """Instructions write only registers and cells. A constant's `number` is its value."""
+
+    space: Literal["register", "cell", "pc", "constant"]
     number: int
+
+
+PC = Place("pc", 0)
 
 
 class Change(NamedTuple):
@@ -26,13 +43,113 @@ class Change(NamedTuple):
     new: Cell
 
 
-def place_named(machine: Machine, name: str) -> Place | None:
-    """The cell of a data label, or else a register."""
-    for symbol in machine.symbols:
-        if symbol.kind == "data" and symbol.name == name and 0 <= symbol.value < machine.memory_size:
-            return Place("cell", symbol.value)
-    register = machine.register_named(name)
-    return None if register is None else Place("register", register)
+class BadName(Exception):
+    """Its text says why a name stands for no place."""
+
+    def __init__(self, reason: str, help: str | None = None) -> None:
+        super().__init__(reason)
+        self.help = help
+
+
+# From a name to its place.
+
+
+def find_place(machine: Machine, text: str) -> Place:
+    """What `r1`, `pc`, `total`, `table+2`, `table[2]`, `17` or `[17]` stands for. Raises `BadName`."""
+    found = re.fullmatch(PLACE_NAME, text)
+    if found and found["address"]:
+        return _cell(machine, number_of(found["address"]))
+    name, offset = (found["name"], found["plus"] or found["index"]) if found else (text, None)
+    meant = meaning(machine, name)
+    if meant is None:
+        raise BadName("no register or data label has that name", names_help(machine, name))
+    if isinstance(meant, Place):
+        if offset:
+            raise BadName("only a label takes an offset")
+        return meant
+    if meant.kind == "code":
+        raise BadName("it labels an instruction, which never changes")
+    if offset or labels_data(machine, meant):
+        return _cell(machine, meant.value + number_of(offset or "0"))
+    return Place("constant", meant.value)
+
+
+def place_named(machine: Machine, text: str) -> Place | None:
+    try:
+        return find_place(machine, text)
+    except BadName:
+        return None
+
+
+def find_result(machine: Machine, text: str) -> Place:
+    """A place whose value after a run is the same on every engine. Raises `BadName`."""
+    place = find_place(machine, text)
+    if place == ("register", machine.condition):
+        raise BadName("it is the condition register, which compiled code need not keep")
+    return place
+
+
+def meaning(machine: Machine, word: str) -> "Symbol | Place | None":
+    """The program's own names come first. `$` asks for the machine's, which take any letter case."""
+    if word in machine.symbols_by_name:
+        return machine.symbols_by_name[word]
+    plain = word.removeprefix("$").lower()
+    if plain and (register := machine.register_named(plain)) is not None:
+        return Place("register", register)
+    if plain in ("pc", machine.pc_name.lower()):
+        return PC
+    return _unwritten_label(machine, word)
+
+
+def labels_data(machine: Machine, symbol: "Symbol") -> bool:
+    """A constant does if it is a data cell's address, because 3AA's `adr Name` makes it that cell's label."""
+    if symbol.kind == "constant":
+        return 0 <= symbol.value < machine.memory_size and not machine.instruction_at(symbol.value)
+    return symbol.kind == "data"
+
+
+def data_names(machine: Machine) -> list[str]:
+    registers = [name for name in machine.registers if not name.startswith("_")]
+    return [*(symbol.name for symbol in machine.symbols if symbol.kind != "code"), *registers]
+
+
+def names_help(machine: Machine, unknown: str = "") -> str:
+    known = data_names(machine)
+    if likely := unknown and closest(unknown, known):
+        return f"did you mean '{likely}'?"
+    if machine.memory_size and not (machine.program.source_map or machine.symbols):
+        return "labels come from the map: use the source, or assemble it with asm -g"
+    if not known:
+        return "the program has no names for data, but an address such as [0] will do"
+    return f"the names are {', '.join(known[:_MOST_LISTED])}{', ...' * (len(known) > _MOST_LISTED)}"
+
+
+def number_of(text: str) -> int:
+    """Of a match of `NUMBER`."""
+    return int(text, 16 if "x" in text.lower() else 10)
+
+
+def _unwritten_label(machine: Machine, word: str) -> "Symbol | None":
+    """An area of the machine, or one of the labels that disassembly invents for want of a map."""
+    from common.sourcemap import Symbol
+
+    if area := machine.areas.get(word):
+        return Symbol(word, "data", area.start, 0, len(area))
+    if machine.program.source_map or not re.fullmatch("[LVv](0|[1-9][0-9]{0,9})", word):
+        return None
+    address = int(word[1:])
+    if word[0] == "L":
+        return Symbol(word, "code", address, 0) if address <= len(machine.code) else None
+    return Symbol(word, "data", address, 0) if address < machine.memory_size else None
+
+
+def _cell(machine: Machine, address: int) -> Place:
+    if not 0 <= address < machine.memory_size:
+        raise BadName(f"it is outside the memory of {machine.memory_size:,} cells")
+    return Place("cell", address)
+
+
+# From a place to its value and its name.
 
 
 def is_hidden(machine: Machine, place: Place) -> bool:
@@ -40,12 +157,15 @@ def is_hidden(machine: Machine, place: Place) -> bool:
 
 
 def value_at(state: State, place: Place) -> Cell | None:
-    memory = state.memory
-    return memory.registers[place.number] if place.space == "register" else memory.read(place.number)
+    if place.space == "register":
+        return state.memory.registers[place.number]
+    if place.space == "cell":
+        return state.memory.read(place.number)
+    return state.pc if place == PC else place.number
 
 
 def place_text(machine: Machine, place: Place) -> str:
-    """`r1`, `total`, `table+2` or `[17]`."""
+    """`r1`, `total`, `table+2`, `stack[0]` or `[17]`, for a register or a cell."""
     if place.space == "register":
         return machine.registers[place.number]
     if place.number in machine.data_labels:
@@ -54,6 +174,9 @@ def place_text(machine: Machine, place: Place) -> str:
         array = machine.arrays[after - 1]
         if place.number - array.value < array.size:
             return f"{array.name}+{place.number - array.value}"
+    for name, area in machine.areas.items():
+        if place.number in area and name not in machine.symbols_by_name:
+            return f"{name}[{place.number - area.start}]"
     return f"[{place.number}]"
 
 

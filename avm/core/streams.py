@@ -23,6 +23,7 @@ class Input:
         self, text: str = "", fetch: Callable[[str], str] | None = None, keep_history: bool = True
     ) -> None:
         self.position = (0, 0)  # line and column
+        self.untaken: str | None = None  # the word that was last peeked at, until it is taken
         self._fetch = fetch
         self._keep_history = keep_history
         self._lines: list[str] = []
@@ -32,11 +33,17 @@ class Input:
 
     def peek_word(self, prompt: str = "") -> str | None:
         """The next blank-separated word, or None at the end of the input."""
-        return self._next_word(prompt)[0]
+        self.untaken = self._next_word(prompt)[0]
+        return self.untaken
 
     def take_word(self) -> None:
         """Pass the next word, and the rest of its line if that is blank."""
-        self.position = self._next_word("")[1]
+        self.position, self.untaken = self._next_word("")[1], None
+
+    def drop_unread(self) -> None:
+        """So that the next read fetches afresh."""
+        row, column = self.position
+        self._lines[row:] = [self._lines[row][:column]] if column else []
 
     def peek_line(self) -> str | None:
         """The rest of the current line, or None at the end of the input."""

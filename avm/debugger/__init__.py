@@ -14,6 +14,7 @@ session       `Debugger`: all that a front end calls
 motions       step, step over, finish, continue and its reverse, each resumable
 timeline      a run that can be put at any earlier step, by way of `checkpoints`
 breakpoints   where to stop, with conditions in the language of `expressions`
+values        what a `set` may store
 console       the program's input and output
 views         registers, memory, the stack and the code, as data
 """

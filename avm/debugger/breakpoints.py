@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from avm.core.machine import Machine
-from avm.core.places import Change, Place
+from avm.core.places import NUMBER, Change, Place, labels_data, meaning, number_of
 from avm.core.state import State
 from avm.debugger.errors import DebugError, did_you_mean
 from avm.debugger.expressions import Expression, parse
 from common.diagnostics import excerpt
 
 _LINE = re.compile(r"(?:.*:)?([0-9]{1,20})")
+_ADDRESS = re.compile(f"@?({NUMBER})")
 _LABEL = re.compile(r"(.+?)(?:\s*\+\s*([0-9]{1,20}))?")
 
 
@@ -24,6 +25,7 @@ class Breakpoint(NamedTuple):
     condition: Expression | None = None
     every_write: bool = False  # a watchpoint then stops at a write of the same value too
     enabled: bool = True
+    temporary: bool = False  # it is deleted once it has stopped the program
 
 
 class Breakpoints:
@@ -40,12 +42,15 @@ class Breakpoints:
             raise DebugError(f"there is no breakpoint or watchpoint {number}")
         return self._points[number]
 
-    def add(self, address: int, condition: str | None = None) -> Breakpoint:
+    def add(self, address: int, condition: str | None = None, temporary: bool = False) -> Breakpoint:
         check_instruction(self._machine, address)
-        return self._add(address, None, condition)
+        return self._add(address, None, condition, temporary=temporary)
 
     def watch(self, place: Place, condition: str | None = None, every_write: bool = False) -> Breakpoint:
-        return self._add(None, place, condition, every_write)
+        if place.space == "pc":
+            message = f"{self._machine.pc_name} is the program counter, which changes at every step"
+            raise DebugError(message, "step follows it, and break @7 stops when it is 7")
+        return self._add(None, place, condition, every_write=every_write)
 
     def set_lines(self, lines: Iterable[int]) -> dict[int, int]:
         """Break at these source lines only. Gives the line where each stops, if any."""
@@ -91,9 +96,9 @@ class Breakpoints:
         ]
 
     def _add(
-        self, address: int | None, place: Place | None, condition: str | None, every_write: bool = False
+        self, address: int | None, place: Place | None, condition: str | None, **kind: bool
     ) -> Breakpoint:
-        point = Breakpoint(self._numbers_given + 1, address, place, self._parsed(condition), every_write)
+        point = Breakpoint(self._numbers_given + 1, address, place, self._parsed(condition), **kind)
         self._points[point.number] = point
         self._numbers_given += 1
         return point
@@ -113,14 +118,17 @@ def address_of_line(machine: Machine, line: int) -> int | None:
 
 
 def locate(state: State, text: str) -> int:
-    """The instruction that `12`, `prog.asm:12`, `loop`, `loop+2` or `*7` names."""
+    """The instruction that `12`, `prog.asm:12`, `loop`, `loop+2`, `@7`, `0x7` or `*7` names.
+
+    Without a map there are no lines, so `12` is an address too.
+    """
     machine = state.machine
     if text.startswith("*"):
         return check_instruction(machine, parse(machine, text[1:], as_address=True).integer(state))
-    if machine.program.source_map is None:
-        help = "name an address, as in *12; or debug the source file, or assemble it with asm -g"
-        raise DebugError("without a map there are no lines or labels", help)
-    if line := _LINE.fullmatch(text):
+    has_map = machine.program.source_map is not None
+    if (given := _ADDRESS.fullmatch(text)) and not (has_map and text.isdigit()):
+        return check_instruction(machine, number_of(given[1]))
+    if has_map and (line := _LINE.fullmatch(text)):
         address = address_of_line(machine, int(line[1]))
         if address is None:
             raise DebugError(f"there is no instruction on or after line {line[1]}")
@@ -130,9 +138,15 @@ def locate(state: State, text: str) -> int:
     labels = {symbol.name: symbol.value for symbol in machine.symbols if symbol.kind == "code"}
     if name in labels:
         return check_instruction(machine, labels[name] + offset)
-    if any(symbol.name == name for symbol in machine.symbols):
+    meant = meaning(machine, name)
+    if meant and not isinstance(meant, Place):
+        if not labels_data(machine, meant):  # an invented label, or a constant
+            return check_instruction(machine, meant.value + offset)
         raise DebugError(f"{excerpt(name)} names no instruction", f"to stop when it changes: watch {name}")
-    help = did_you_mean(name, labels) or "name a line, a label, or an address as in *12"
+    if not has_map:
+        help = "name an address, as in @12; or debug the source file, or assemble it with asm -g"
+        raise DebugError("without a map there are no lines, and only the labels of disassembly", help)
+    help = did_you_mean(name, labels) or "name a line, a label, or an address as in @12"
     raise DebugError(f"there is no label {excerpt(name)}", help)
 
 

@@ -10,11 +10,23 @@ from typing import NamedTuple
 
 from avm.core.machine import Machine
 from avm.core.memory import Cell
-from avm.core.places import Place, cell_text, value_at
+from avm.core.places import (
+    PC,
+    PLACE_NAME,
+    BadName,
+    Place,
+    cell_text,
+    data_names,
+    find_place,
+    labels_data,
+    meaning,
+    names_help,
+    value_at,
+)
 from avm.core.state import State
-from avm.debugger.errors import DebugError
-from avm.debugger.names import cell_at, meaning
+from avm.debugger.errors import DebugError, did_you_mean
 from avm.debugger.operators import LEVELS, PREFIXES, apply
+from avm.debugger.values import cell_at, conditions
 from common.diagnostics import excerpt
 from common.numbers import parse_decimal, parse_double
 from common.sourcemap import Symbol
@@ -55,10 +67,32 @@ def parse(machine: Machine, text: str, as_address: bool = False) -> Expression:
     return expression._replace(text=text.strip())
 
 
+def parse_place(state: State, text: str, verb: str, help: str) -> Place:
+    """The register, cell or pc to `verb`. Raises `DebugError`, with `help` for what is only a value."""
+    if re.fullmatch(PLACE_NAME, text):
+        try:
+            place = find_place(state.machine, text)
+        except BadName as problem:
+            raise DebugError(f"cannot {verb} {excerpt(text)}: {problem}", problem.help) from None
+        if place.space == "constant":
+            raise DebugError(f"cannot {verb} {excerpt(text)}: it is the constant {place.number}")
+        return place
+    expression = parse(state.machine, text)
+    if expression.place:
+        return expression.place(state)
+    if expression.is_constant:
+        return cell_at(state.machine, expression.integer(state))
+    raise DebugError(f"{excerpt(text)} is no register or cell", help)
+
+
+def known_names(machine: Machine) -> list[str]:
+    return [*data_names(machine), *machine.code_labels.values(), machine.pc_name, "steps"]
+
+
 class _Parser:
     def __init__(self, machine: Machine, text: str) -> None:
         self.machine = machine
-        taken = {symbol.name for symbol in machine.symbols}
+        taken = machine.symbols_by_name
         self.tokens = [word if word in taken else _WORDS.get(word, word) for word in _TOKEN.findall(text)]
         if len(self.tokens) > _MOST_TOKENS:
             raise DebugError("the expression is too long")
@@ -96,19 +130,31 @@ class _Parser:
 
     def _named(self, name: str, as_address: bool) -> Expression:
         found = meaning(self.machine, name)
+        if found is None:
+            return self._own_word(name)
+        if found == PC:
+            return Expression(lambda state: state.pc)
         if isinstance(found, Place):
             return _at(lambda _: found)
-        if not isinstance(found, Symbol):
-            return _constant(found) if isinstance(found, int) else Expression(found)
         if self.tokens[:1] == ["["]:
             self.tokens.pop(0)
             index = self._closed_by("]", as_address=False)
             address = Expression(lambda state: found.value + index.integer(state))
-        elif found.kind == "data":
+        elif labels_data(self.machine, found):
             address = _constant(found.value + self._offset_within(found))
         else:
             return _constant(found.value)
         return address if as_address else self._cell(address.integer)
+
+    def _own_word(self, name: str) -> Expression:
+        """The names that only the debugger has."""
+        machine, plain = self.machine, name.removeprefix("$").lower()
+        if plain == "steps":
+            return Expression(lambda state: state.steps)
+        if plain in conditions(machine):
+            return _constant(conditions(machine)[plain])
+        help = did_you_mean(name, known_names(machine)) or names_help(machine)
+        raise DebugError(f"there is no register or label {excerpt(name)}", help)
 
     def _offset_within(self, symbol: Symbol) -> int:
         """Messages call an array's cells `table+2`, so that must name the cell here too."""

@@ -12,8 +12,8 @@ from avm.debugger.breakpoints import Breakpoints, check_instruction
 from avm.debugger.checkpoints import Allowance
 from avm.debugger.console import Console
 from avm.debugger.motions import NO_END, Event, Motion, Motions
-from avm.debugger.names import check_value
 from avm.debugger.timeline import Edit, LastChange, Timeline
+from avm.debugger.values import check_value
 from avm.running import Run
 
 
@@ -117,6 +117,10 @@ class Debugger:
     def back(self, count: int = 1) -> Event:
         return self.go_to(self.steps - count)
 
+    def back_over(self, count: int = 1, budget: int | None = None) -> Event:
+        """Source lines, with any call undone as a whole."""
+        return self._begin(self._motions.back_over(count), budget)
+
     def go_to(self, step: int, budget: int | None = None) -> Event:
         """An earlier or a later step, past any breakpoint."""
         return self._begin(self._motions.go_to(step), budget)
@@ -164,6 +168,8 @@ class Debugger:
 
     def _stand(self, event: Event, unfinished: Motion | None = None) -> Event:
         self.event, self._motion = event, unfinished
+        for number in {hit.point.number for hit in event.hits if hit.point.temporary}:
+            self.breakpoints.delete(number)
         self.console.cut_short = event.reason in ("input", "fault", "limit")
         return event
 

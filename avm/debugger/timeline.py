@@ -89,15 +89,16 @@ class Timeline:
 
     def seek(self, target: int, recall: int = _RECALLS[0]) -> None:
         """Go to a step that has been reached before. An interruption waits until then."""
-        state, interrupted = self.state, False
         self._restore(self.checkpoints.at_or_before(target - recall))
-        while state.steps < target:
-            start = state.steps
-            if self.forward(self.plain, target, recall=recall) == "interrupted":
-                interrupted = True
-            elif state.steps == start:
-                break  # only a computer that is out of memory fails where it once did not
-        state.interrupted |= interrupted
+        interrupted = False
+        while not self._replay(target, recall):
+            interrupted = True
+        self.state.interrupted |= interrupted
+
+    def try_seek(self, target: int) -> bool:
+        """False if an interruption has stopped it at some earlier step."""
+        self._restore(self.checkpoints.at_or_before(target - _RECALLS[0]))
+        return self._replay(target, _RECALLS[0])
 
     def last_change(self) -> LastChange | None:
         """Fast code does not note its changes, so the last steps may have to run again."""
@@ -119,6 +120,14 @@ class Timeline:
         earlier = self.checkpoints.at_or_before(state.steps)
         self.checkpoints.forget_from(state.steps)
         self._save(earlier)
+
+    def _replay(self, target: int, recall: int) -> bool:
+        while (start := self.state.steps) < target:
+            if self.forward(self.plain, target, recall=recall) == "interrupted":
+                return False
+            if self.state.steps == start:
+                break  # only a computer that is out of memory fails where it once did not
+        return True
 
     def _edits_here(self) -> Sequence[Edit]:
         edits, steps = self.edits, self.state.steps

@@ -4,10 +4,9 @@ import os
 import tempfile
 from collections.abc import Mapping, Sequence
 
-from avm.grading.recognising import has_program_suffix
+from avm.recognising import is_program
 from common.diagnostics import Diagnostic, Refused
 from common.files import is_ordinary, same_file
-from common.sourcemap import SUFFIX as MAP_SUFFIX
 from common.text import reason
 
 
@@ -26,8 +25,7 @@ def check_destinations(paths: Mapping[str, str], inputs: Sequence[str]) -> None:
 
 
 def _what_it_would_replace(path: str, inputs: Sequence[str]) -> str | None:
-    # In `--csv class/*.asm`, the first submission takes the place of the report.
-    if os.path.isfile(path) and has_program_suffix(path.removesuffix(MAP_SUFFIX)):
+    if is_program(path):
         return "it would replace a program"
     if any(same_file(path, needed) for needed in inputs):
         return "it would replace a submission, the spec or one of the spec's files"

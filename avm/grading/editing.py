@@ -33,7 +33,7 @@ class SpecFile:
             return text.encode("utf-8", "replace")
 
 
-def put(table: Any, key: str, value: object) -> None:
+def put(table: Any, key: str | int, value: object) -> None:
     """A new key goes straight after the last one: the comments below that are about the next case."""
     below = []
     if isinstance(table, Table) and key not in table:

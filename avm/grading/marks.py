@@ -46,6 +46,7 @@ class Outcome:
     values: Mapping[str, Sequence[Cell | None]] = field(factory=dict)  # those of `final` that exist
     error: Diagnostic | None = None
     warnings: Sequence[Diagnostic] = ()
+    unnamed: Mapping[str, str] = field(factory=dict)  # for each other name of `final`, why not
 
 
 @frozen
@@ -122,7 +123,8 @@ def _differences(case: Case, outcome: Outcome) -> Iterator[str]:
     for name, expected in case.final.items():
         shown = printable(name)
         if name not in outcome.values:
-            yield f"the program has no register or data label called {shown}"
+            why = outcome.unnamed.get(name, "the program did not start")
+            yield f"there is no final value of {shown}: {why}"
             continue
         wanted = expected if isinstance(expected, list) else [expected]
         for index, (value, found) in enumerate(zip(wanted, outcome.values[name], strict=True)):

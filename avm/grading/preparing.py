@@ -19,6 +19,7 @@ from common.text import read_text, split_lines
 
 _LONGEST_COMMAND = 30_000  # Windows allows 32,767 characters
 _MOST_MESSAGES = 20
+_LINES_WEIGHED, _COLUMNS_WEIGHED = 2000, 200
 
 
 class Prepared(NamedTuple):
@@ -94,14 +95,20 @@ def _from_answer(submission: Submission, answer: Assembled, machine: str | None)
     path, messages = submission.path, list(answer.diagnostics)
     if answer.text is None and machine:
         with suppress(Refused):
-            likely = source_machine(split_lines(read_text(path)), path)
-            if likely != machine:
-                messages.insert(0, _other_machine(path, "looks like", likely, machine))
+            lines = split_lines(read_text(path))
+            likely = source_machine(lines, path)
+            # A few typos may speak for another machine too, and then the student needs the real messages.
+            if _evidence(likely, lines) > max(2, 2 * _evidence(machine, lines)):
+                messages = [_other_machine(path, "looks like", likely, machine)]
     if len(messages) > _MOST_MESSAGES:
         messages.sort(key=lambda message: message.severity != "error")
         rest = f"and {len(messages) - _MOST_MESSAGES:,} more messages: asm shows them all"
         messages[_MOST_MESSAGES:] = [Diagnostic(rest, path, severity="note")]
     return Prepared(submission, answer.text, answer.map_text, messages)
+
+
+def _evidence(machine: str, lines: Sequence[str]) -> int:
+    return sum(instruction_set(machine).evidence(line[:_COLUMNS_WEIGHED]) for line in lines[:_LINES_WEIGHED])
 
 
 def _other_machine(path: str, verb: str, found: str, wanted: str) -> Diagnostic:

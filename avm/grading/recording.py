@@ -38,6 +38,9 @@ def record(spec: Spec, model: Grade) -> Recording:
         if outcome.error and outcome.exit != case.exit:
             note = f"case {excerpt(case.name)} now expects this fault, as exit = {outcome.exit}"
             warnings.append(evolve(outcome.error, severity="warning", notes=(*outcome.error.notes, note)))
+        elif outcome.exit != case.exit:
+            message = f"case {excerpt(case.name)} expected exit = {case.exit}, and now expects {outcome.exit}"
+            warnings.append(Diagnostic(message, spec.path, severity="warning"))
     return Recording({**files, spec.path: spec_file.to_bytes()} if changed else {}, changed, warnings)
 
 
@@ -59,7 +62,11 @@ def _expecting(case: Case, outcome: Outcome, spec_path: str) -> Case:
         values = [value for value in outcome.values.get(name, ()) if value is not None]
         if len(values) != (len(expected) if isinstance(expected, list) else 1):
             message = f"nothing was recorded: the solution leaves no value in {excerpt(name)}"
-            raise Refused(Diagnostic(f"{message} in case {excerpt(case.name)}", spec_path))
+            raise Refused(
+                Diagnostic(
+                    f"{message} in case {excerpt(case.name)}", spec_path, help=outcome.unnamed.get(name)
+                )
+            )
         final[name] = values if isinstance(expected, list) else values[0]
     # All that 3AA prints is every labelled cell, and students choose their own scratch cells.
     by_values_alone = outcome.machine == "3aa" and final and case.stdout is None and not case.stdout_file
@@ -72,7 +79,12 @@ def _update(table: Any, case: Case, wanted: Case) -> None:
     if wanted.exit != case.exit:
         put(table, "exit", wanted.exit)
     for name, value in wanted.final.items():
-        if value != case.final[name]:
+        old = case.final[name]
+        if isinstance(value, list) and isinstance(old, list):  # item by item, which keeps their comments
+            for index, item in enumerate(value):
+                if item != old[index]:
+                    put(table["final"][name], index, item)
+        elif value != old:
             put(table["final"], name, value)
 
 

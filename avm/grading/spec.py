@@ -16,9 +16,12 @@ from common.text import can_name_a_file, display_name, read_text, split_lines
 _TOML_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 
-def read_spec(path: str, *, recording: bool = False) -> Spec:
-    """Raises `Refused`. When `recording`, the files of expected output need not exist yet."""
-    return _Reader(path, recording).read()
+def read_spec(path: str, *, recording: bool = False, defaults: Mapping[str, float] | None = None) -> Spec:
+    """Raises `Refused`. When `recording`, the files of expected output need not exist yet.
+
+    `defaults` are for the keys that the spec leaves out.
+    """
+    return _Reader(path, recording).read(defaults or {})
 
 
 def read_with_plain_line_ends(path: str) -> str:
@@ -33,12 +36,12 @@ class _Reader:
         self._lines = split_lines(self._text)
         self._errors: list[Diagnostic] = []
 
-    def read(self) -> Spec:
+    def read(self, fallbacks: Mapping[str, Any]) -> Spec:
         document = self._parse()
         top = self._checked(document, None, TOP_KEYS)
         if not document.get("case"):
             self._error((None, ""), "the spec has no cases", 'add one: [[case]], then name = "first"')
-        defaults = {key: value for key, value in top.items() if key in DEFAULT_KEYS}
+        defaults = {**fallbacks, **{key: value for key, value in top.items() if key in DEFAULT_KEYS}}
         cases: dict[str, Case] = {}
         for index, table in enumerate(top.get("case", ())):
             keys = self._with_files(self._checked(table, index, CASE_KEYS), index)

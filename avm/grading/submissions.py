@@ -1,11 +1,13 @@
 """Finding the submissions among the paths that the instructor names."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from avm.grading import recognising
+from avm.recognising import has_program_suffix
 from common.diagnostics import Diagnostic, Refused
 from common.text import reason
 
@@ -25,7 +27,7 @@ class Found(NamedTuple):
 def find_submissions(
     paths: Sequence[str], *, only: str | None = None, own_files: Iterable[str] = (), one_student: bool = False
 ) -> Found:
-    """A file is a submission. In a folder, each program is one, and so is each folder within.
+    """A file is a submission. In a class's folder, each file is one, and so is each folder within.
 
     `only` is a pattern for the programs' names, and `own_files` are the instructor's.
     With `one_student`, a folder is itself a student's. Raises `Refused` for a path that does not exist.
@@ -33,11 +35,20 @@ def find_submissions(
     if absent := [path for path in paths if not os.path.lexists(path)]:
         raise Refused(*(Diagnostic("there is no such file or folder", path) for path in absent))
     search = _Search(only, own_files)
-    for path in sorted(paths):
-        if os.path.isdir(path):
-            (search.add_student if one_student else search.add_class)(path)
-        elif not search.is_own(path) and (len(paths) == 1 or not _came_with_a_wildcard(path)):
-            search.add(path, os.path.join(os.curdir, path) if path == "-" else path)
+    files = [path for path in sorted(paths) if not os.path.isdir(path) and not search.is_own(path)]
+    folders = [path for path in sorted(paths) if os.path.isdir(path)]
+    if len(paths) > 1:  # `class/*` also names the README, the maps and yesterday's gradebook
+        files = [path for path in files if has_program_suffix(path) or not recognising.is_clutter(path)]
+        folders = [path for path in folders if not recognising.is_clutter_folder(path)]
+    for path in search.chosen(files, files):
+        search.add(path, os.path.join(os.curdir, path) if path == "-" else path)
+    for siblings in _by_parent(folders):
+        are_students = one_student or (len(paths) > 1 and search.are_students(siblings))
+        for folder in siblings:
+            if are_students:
+                search.add_student(folder, is_guess=not one_student)
+            else:
+                search.add_class(folder)
     root = _shared_folder(paths)
     named = [found._replace(name=_name_under(root, found.name)) for found in search.submissions.values()]
     return Found(sorted(named), list(dict.fromkeys(search.remarks)), search.left_out)
@@ -57,9 +68,15 @@ class _Search:
     def add(self, known_as: str, path: str, missing: str | None = None) -> None:
         self.submissions.setdefault(os.path.abspath(path), Submission(known_as, path, missing))
 
+    def chosen(self, files: Sequence[str], programs: Sequence[str]) -> list[str]:
+        chosen = recognising.without_assembled_copies(programs)
+        self.left_out += sorted({*files} - {*chosen})
+        return chosen
+
     def add_class(self, folder: str) -> None:
+        """Every file may be a student's: to lose one is worse than to have a spare row."""
         files, folders = self._entries(folder)
-        programs = self._programs(files, in_class=True)
+        programs = self.chosen(files, self._programs(files) if self._only else files)
         for path in programs:
             self.add(path, path)
         for student in folders:
@@ -67,20 +84,58 @@ class _Search:
         if not programs and not folders:
             self._add_empty(folder)
 
-    def add_student(self, folder: str) -> None:
+    def add_student(self, folder: str, is_guess: bool = False) -> None:
         """The programs nearest the top count: deeper ones are old copies, unless there are no others."""
-        level, programs = [folder], list[str]()
-        while level and not programs:
-            entries = [self._entries(inner) for inner in level]
-            programs = self._programs([path for files, _ in entries for path in files], in_class=False)
-            level = [inner for _, folders in entries for inner in folders if not os.path.islink(inner)]
+        levels = list(self._levels(folder))
+        files = [path for level in levels for path in level]
+        programs = self.chosen(files, next(filter(None, map(self._programs, levels)), []))
+        if not programs and any(own.startswith(os.path.realpath(folder) + os.sep) for own in self._own):
+            return
+        if not programs and len(files) == 1 and not self._only:
+            programs = files  # empty or junk, but it is what the student handed in
         for path in programs:
             self.add(folder if len(programs) == 1 else path, path)
+        if not programs:
+            self._add_empty(folder)
         if len(programs) > 1:
             message = f"the folder holds {len(programs)} programs, so each has a row of its own"
             self._warn(folder, message, "choose one by its name with --only")
-        if not programs and not any(own.startswith(os.path.realpath(folder) + os.sep) for own in self._own):
-            self._add_empty(folder)
+        stems = {_stem(path) for path in programs}
+        for path in self._programs(files) if is_guess else ():
+            if _stem(path) not in stems:
+                message = f"not graded: {folder} is taken for one student's folder"
+                self._warn(path, message, "if it is a class, grade it alone")
+
+    def are_students(self, folders: Sequence[str]) -> bool:
+        """Whether `class/*` has named them, rather than `monday tuesday`. Each folder has a vote.
+
+        Students give their files the same names, or hand in just one. A class holds many of different names.
+        """
+        contents = [self._work_in(folder) for folder in folders]
+        uses = Counter(name for programs, inner in contents for name in {*programs, *inner})
+        votes = 0
+        for programs, inner in contents:
+            names = [*programs, *inner]
+            if (len(programs) == 1 and len(inner) < 2) or 2 * sum(uses[n] > 1 for n in names) > len(names):
+                votes += 1
+            elif len(names) > 1:
+                votes -= 1
+        return votes >= 0
+
+    def _work_in(self, folder: str) -> tuple[list[str], list[str]]:
+        """The names of its programs, and of its folders that hold some."""
+        files, folders = self._entries(folder)
+        programs = recognising.without_assembled_copies(self._programs(files))
+        filled = [inner for inner in folders if any(map(self._programs, self._levels(inner)))]
+        return [*map(_stem, programs)], [*map(_stem, filled)]
+
+    def _levels(self, folder: str) -> Iterator[list[str]]:
+        """The files at each depth, from the top."""
+        level = [folder]
+        while level:
+            entries = [self._entries(inner) for inner in level]
+            yield [path for files, _ in entries for path in files]
+            level = [inner for _, folders in entries for inner in folders if not os.path.islink(inner)]
 
     def _add_empty(self, folder: str) -> None:
         wanted = f"file called {self._only}" if self._only else "program"
@@ -97,32 +152,29 @@ class _Search:
         for name in names:
             path = os.path.join(folder, name)
             if os.path.isdir(path):
-                folders += [] if recognising.is_clutter_folder(name) else [path]
-            elif name.lower() == (self._only or "").lower() or not recognising.is_clutter(name):
+                folders += [] if recognising.is_clutter_folder(path) else [path]
+            elif name.lower() == (self._only or "").lower() or not recognising.is_clutter(path):
                 files += [] if self.is_own(path) else [path]
         return files, folders
 
-    def _programs(self, files: Sequence[str], in_class: bool) -> list[str]:
-        if self._only:
-            pattern = self._only.lower()
-            programs = [path for path in files if fnmatchcase(os.path.basename(path).lower(), pattern)]
-        elif in_class:
-            programs = recognising.programs_among(files)
-            for path in sorted({*files} - {*programs}):
-                self._warn(path, "not graded: it does not look like a program", "to grade it, name it")
-        else:  # the name decides where it can, since a student's notes may quote code
-            programs = [*filter(recognising.has_program_suffix, files)] or recognising.programs_among(files)
-        chosen = recognising.without_assembled_copies(programs)
-        self.left_out += sorted({*files} - {*chosen})
-        return chosen
+    def _programs(self, files: Sequence[str]) -> list[str]:
+        if not self._only:
+            return recognising.programs_among(files)
+        return [path for path in files if fnmatchcase(os.path.basename(path).lower(), self._only.lower())]
 
     def _warn(self, path: str, message: str, help: str | None = None) -> None:
         self.remarks.append(Diagnostic(message, path, severity="warning", help=help))
 
 
-def _came_with_a_wildcard(path: str) -> bool:
-    """`class/*` also names the README, the maps and yesterday's gradebook."""
-    return recognising.is_clutter(os.path.basename(path)) and not recognising.has_program_suffix(path)
+def _stem(path: str) -> str:
+    return os.path.splitext(os.path.basename(path))[0].lower()
+
+
+def _by_parent(folders: Sequence[str]) -> Iterable[list[str]]:
+    groups: dict[str, list[str]] = {}
+    for full, folder in {os.path.abspath(folder): folder for folder in folders}.items():
+        groups.setdefault(os.path.dirname(full), []).append(folder)
+    return groups.values()
 
 
 def _shared_folder(paths: Sequence[str]) -> str | None:

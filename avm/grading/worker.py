@@ -16,19 +16,19 @@ from attrs import evolve
 
 import avm
 from avm.core.machine import Options
-from avm.core.memory import Cell
-from avm.core.places import place_named
+from avm.core.places import BadName, place_named
 from avm.grading.cases import Case, Spec
+from avm.grading.finals import final_values
 from avm.grading.marks import Mark, Outcome, Verdict, judge
 from avm.grading.settings import Settings
 from avm.loading import load_with_map_beside
 from common.diagnostics import Diagnostic, Refused
 from common.limits import EXIT_REFUSED
-from common.numbers import parse_decimal
 from common.rendering import printable
 from common.text import split_lines
 
 _SECONDS_TO_MAKE_GARBAGE = 0.02
+_LISTING, _RUNNING, _DONE = "PROGRAM:", "RUNNING PROGRAM ...", "... DONE!"  # SCC150's own lines
 
 
 class Job(NamedTuple):
@@ -77,7 +77,7 @@ def _load(job: Job, spec: Spec, messages: list[Diagnostic]) -> avm.Program:
     program = load_with_map_beside(split_lines(job.text), job.path, spec.machine, messages.append)
     if program.source_map is None:
         machine = program.on_machine(Options(spec.classic))
-        names = {name for case in spec.cases for name in case.final if parse_decimal(name) is None}
+        names = {name for case in spec.cases for name in case.final if name[0].isalpha() or name[0] == "_"}
         if not all(place_named(machine, name) for name in names):
             message, help = (
                 "the cases need labels that this object file lacks",
@@ -100,7 +100,7 @@ def _mark(program: avm.Program, case: Case, classic: bool, settings: Settings) -
 
 def _run(program: avm.Program, case: Case, classic: bool, settings: Settings) -> Outcome:
     # SCC150 lists the source before it runs, and no two students' listings are alike.
-    quiet = program.machine == "scc150" and not (case.stdout or "").lstrip().startswith("PROGRAM:")
+    quiet = program.machine == "scc150" and not (case.stdout or "").lstrip().startswith(_LISTING)
     try:
         result = avm.run(
             program,
@@ -115,21 +115,27 @@ def _run(program: avm.Program, case: Case, classic: bool, settings: Settings) ->
         )
     except Refused as refusal:
         return Outcome(EXIT_REFUSED, error=refusal.diagnostics[0])
-    values = {}
+    machine, values, unnamed = program.on_machine(Options(classic, quiet)), {}, {}
     for name, expected in case.final.items():
-        count = len(expected) if isinstance(expected, list) else 1
-        place = place_named(program.on_machine(Options(classic, quiet)), name)
-        start = parse_decimal(name) if place is None else place.number if place.space == "cell" else None
-        with suppress(KeyError):
-            first = result.value(name if start is None else start)
-            values[name] = [first, *(_cell_after(result, start, offset) for offset in range(1, count))]
+        try:
+            values[name] = final_values(machine, result, name, expected)
+        except BadName as problem:
+            unnamed[name] = str(problem)
+    output = _framed(result, case.stdout or "") if quiet else result.output
     return Outcome(
-        result.exit_code, program.machine, result.output, result.steps, values, result.error, result.warnings
+        result.exit_code,
+        program.machine,
+        output,
+        result.steps,
+        values,
+        result.error,
+        result.warnings,
+        unnamed,
     )
 
 
-def _cell_after(result: avm.Result, start: int | None, offset: int) -> Cell | None:
-    """None after a register, and past the end of memory."""
-    with suppress(KeyError):
-        return None if start is None else result.value(start + offset)
-    return None
+def _framed(result: avm.Result, expected: str) -> str:
+    """The output of a quiet SCC150 run, with those of the lines around it that the case expects."""
+    before = f"{_RUNNING}\n" * expected.lstrip().startswith(_RUNNING)
+    after = f"{_DONE}\n" * (_DONE in expected and result.status == "halted")
+    return before + result.output + after

@@ -33,6 +33,7 @@ class Acc(Machine):
         self.stack_base = len(self.cells)
         self.stack_size = DEFAULT_STACK if options.stack is None else options.stack
         self.memory_size = self.stack_base + self.stack_size
+        self.areas = {"stack": range(self.stack_base, self.memory_size)}
         if self.memory_size > MAX_CELLS:
             message = f"variables and stack need {self.memory_size:,} cells, but the limit is {MAX_CELLS:,}"
             raise Refused(Diagnostic(message, program.name, help="ask for less with --stack"))

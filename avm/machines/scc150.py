@@ -12,6 +12,7 @@ _PRT_LINES = [f"{name} = {{}}\n".format for name in REGISTERS]
 class Scc150(Machine):
     isa = ISA
     registers = REGISTERS[:INSP]
+    pc_name = REGISTERS[INSP]
     takes = ("classic", "quiet")
     default_file = "prog.txt"
 

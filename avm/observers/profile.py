@@ -28,16 +28,17 @@ def counts_by_line(machine: Machine, counts_by_address: Sequence[int]) -> dict[i
 
 def profile(machine: Machine, counts_by_address: Sequence[int]) -> list[ProfileLine]:
     """The whole source, or without a map the disassembly. The counts add up to the steps."""
-    program = machine.program
-    instructions = _instructions(machine, counts_by_address)
-    if not program.source_map:
-        return [ProfileLine(address, count, machine.disassemble(address)) for address, count in instructions]
-    counts = counts_by_line(machine, counts_by_address)
-    lines = [ProfileLine(n, counts.get(n), text) for n, text in enumerate(program.source_map.source, 1)]
+    source_map, instructions = machine.program.source_map, list(_instructions(machine, counts_by_address))
+    added = {address: count for address, count in instructions if _is_added(machine, address)}
+    if source_map:
+        counts = counts_by_line(machine, counts_by_address)
+        lines = [ProfileLine(n, counts.get(n), text) for n, text in enumerate(source_map.source, 1)]
+    else:
+        lines = [ProfileLine(at, n, machine.disassemble(at)) for at, n in instructions if at not in added]
     return lines + [
         ProfileLine(None, count, f"({machine.disassemble(address)}, which the machine adds)")
-        for address, count in instructions
-        if count and not program.line_at(address)
+        for address, count in added.items()
+        if count
     ]
 
 
@@ -63,6 +64,12 @@ def profile_text(machine: Machine, counts_by_address: Sequence[int]) -> str:
         else:
             rows.append(row("" if count is None else "never", "", "", number, text))
     return "\n".join(rows) + "\n"
+
+
+def _is_added(machine: Machine, address: int) -> bool:
+    if machine.program.source_map:
+        return not machine.program.line_at(address)
+    return machine.appends_halt and address == len(machine.code) - 1 and machine.flow_at(address) == "halt"
 
 
 def _instructions(machine: Machine, counts_by_address: Sequence[int]) -> Iterator[tuple[int, int]]:

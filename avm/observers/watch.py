@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from avm.core.machine import Machine
 from avm.core.places import Change, Place, cell_text, value_at, value_text
 from avm.core.state import State
-from avm.observers.names import Mention, Piece, pieces_of_names, pieces_of_text
+from avm.observers.mentions import Mention, Piece, pieces_of_names, pieces_of_text
 
 DEFAULT_KEEP = 1000
 
@@ -41,11 +41,10 @@ class Watch:
     def __init__(self, machine: Machine, pieces: Sequence[Piece], keep: int = DEFAULT_KEEP) -> None:
         self.machine = machine
         self.pieces = pieces
-        self.places = frozenset(piece.place for piece in pieces if isinstance(piece, Mention))
+        named = (piece.place for piece in pieces if isinstance(piece, Mention))
+        self.places = frozenset(place for place in named if place.space in ("register", "cell"))
         self.writes: dict[Place, deque[Write]] = {place: deque(maxlen=keep) for place in self.places}
         self._first_steps: dict[Place, int] = {}
-        # Writing a register is no change of memory, so only steps can put such writes in order.
-        self._numbers_steps = any(place.space == "register" for place in self.places)
 
     @classmethod
     def of_text(cls, machine: Machine, text: str, keep: int = DEFAULT_KEEP) -> Self:
@@ -84,7 +83,7 @@ class Watch:
     def _filling(self, mention: Mention, state: State, switches: Switches) -> str:
         if not switches.change:
             return ""
-        place, writes = mention.place, self.writes[mention.place]
+        place, writes = mention.place, self.writes.get(mention.place, ())
         shown = [writes[-1]] if writes and switches.replace else writes
         values = [self._write_text(state, place, write, switches) for write in shown]
         if not values or not switches.needs_changes:
@@ -101,4 +100,6 @@ class Watch:
             return value
         label = self.machine.code_labels.get(write.address) if switches.label else None
         where = label or self.machine.program.line_at(write.address) or f"@{write.address}"
-        return f"{value}({where}, {write.step if self._numbers_steps else write.sequence})"
+        # Writing a register is no change of memory, so it has no sequence number.
+        when = write.sequence if place.space == "cell" else f"step {write.step}"
+        return f"{value}({where}, {when})"

@@ -143,7 +143,7 @@ def test_a_fault_can_be_mended(debug):
     ("line", "message"),
     [
         ("contniue", "did you mean 'continue'?"),
-        ("re", "'re' may be reverse-continue or restart or regs"),
+        ("re", "'re' may be reverse-next or reverse-continue or restart or regs"),
         ("step -1", "a number, 0 or more, is needed here"),
         ("print", "something is missing: print X"),
         ("break lop", "did you mean 'loop'?"),
@@ -155,7 +155,8 @@ def test_a_fault_can_be_mended(debug):
         ("set r0 = 1.5", "r0 holds only ints"),
         ("set r0 = 2147483648", "does not fit r0"),
         ("set cond = 77", "cond is one of less, equal, greater, unordered"),
-        ("set loop = 1", "is no register or cell"),
+        ("set loop = 1", "it labels an instruction"),
+        ("set r0 * 2 = 1", "is no register or cell"),
         ("set pc = 99", "no instruction at address 99"),
     ],
 )
@@ -171,7 +172,7 @@ def test_without_a_map_it_shows_disassembly(debug):
     assert "step 2, at address 2\n    2 | iadd r0, [r1]\n" in done.stdout
     assert "by address 1: iadd 1, r0\n" in done.stdout
     assert "*>  2 | iadd r0, [r1]\n    3 | iprint r0\n" in done.stdout
-    assert "without a map there are no lines or labels" in done.stderr
+    assert "without a map there are no lines" in done.stderr
 
 
 @pytest.mark.parametrize(
@@ -248,7 +249,12 @@ def test_random_commands_never_end_the_session(debug, sample):
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("rev", ["reverse-continue"]), ("b a", ["add"]), ("p [t", ["total", "table"]), ("b add if h", ["half"])],
+    [
+        ("rev", ["reverse-next", "reverse-continue"]),
+        ("b a", ["add"]),
+        ("p [t", ["total", "table"]),
+        ("b add if h", ["half"]),
+    ],
 )
 def test_completion(typed, offered):
     completions = Words(debugger_for(COUNTER).machine).get_completions(Document(typed), None)
@@ -267,3 +273,41 @@ def test_set_keeps_to_the_machines_own_numbers(debug, source, largest):
     done = debug(source, f"set ACC = {largest}; set ACC = {largest + 1}; p ACC")
     assert "does not fit ACC" in done.stderr
     assert answers(done)[-1] == f"ACC = {largest}"
+
+
+def test_tbreak_stops_once_and_clear_removes_by_place(debug):
+    done = debug(COUNTER, "tbreak loop; c; p steps; b add; b 11; clear add; c; p steps; clear end")
+    assert answers(done) == ["steps = 1", "steps = 27"]
+    assert "Temporary breakpoint 1\n" in done.stdout and "there is no breakpoint at line 15" in done.stderr
+
+
+def test_the_pc_cannot_be_watched(debug):
+    assert "INSP is the program counter" in debug("SET REGA 1\nNOP\n", "watch INSP").stderr
+
+
+@pytest.mark.parametrize("move", ["step", "next"])
+def test_a_step_instruction_stops_a_counted_move(debug, move):
+    done = debug("nop\nstep\nnop\nnop\nstop\n", f"{move} 4; p steps; back; {move}; goto 0; goto 4; p steps")
+    assert answers(done) == ["steps = 2", "steps = 4"] and done.stdout.count("step instruction") == 1
+
+
+@pytest.mark.parametrize(
+    ("source", "name"), [("READ x\nREAD x\nSTOP\nx 0\n", "x"), ("CODE\niread r0\niread r0\n", "r0")]
+)
+def test_a_typo_at_a_prompt_is_asked_for_again(debug, source, name):
+    done = debug(source, f"c; 1 abc 3; c; 5; p {name}; goto 1; p {name}; c; p {name}", piped=True)
+    assert "from 'abc' on is dropped" in done.stdout
+    assert answers(done) == [f"{name} = {number}" for number in (5, 1, 5)]
+
+
+def test_each_command_has_the_whole_timeout(debug):
+    done = debug("CODE\nl: bra l\n", "c; c; goto 0; s 3; p steps", "--timeout", "0.2", "--engine", "native")
+    assert (done.code, answers(done)) == (0, ["steps = 3"])
+    assert done.stderr.count("the time limit of 0.2 s was reached") == 2
+
+
+def test_a_drawing_replaces_no_program(debug):
+    Path("other.asm").write_text("stop\n")
+    source = "adr PLOTTER := con 1, con 1\nadr PLOTTER := con 9, con 9\nstop\nPLOTTER con 0\n"
+    assert "would replace a program" in debug(source, "c; plot other.asm").stderr
+    assert Path("other.asm").read_text() == "stop\n"

@@ -199,7 +199,7 @@ def test_a_watch_sees_the_last_instruction_of_a_program_that_runs_off_its_end():
     assert (debugger.reverse().reason, debugger.position.line) == ("watch", 3)
 
 
-def test_a_step_instruction_stops_a_run_but_not_a_jump_past_it_or_a_count():
+def test_a_step_instruction_stops_a_run_but_not_a_jump_past_it_or_a_goto():
     source = """\
         goto con After
 Again   step
@@ -211,7 +211,7 @@ X       con 0
     debugger = debugger_for(source, "3aa")
     assert (debugger.resume().reason, debugger.steps, debugger.position.label) == ("pause", 4, "After")
     debugger.go_to(0)
-    assert (debugger.step(8).reason, debugger.steps) == ("done", 8)
+    assert (debugger.go_to(8).reason, debugger.steps) == ("done", 8)
 
 
 def test_a_condition_without_a_value_stops_and_says_why():
@@ -271,3 +271,30 @@ def test_an_instruction_cell_shows_but_cannot_be_set():
     assert views.memory(debugger.state, 0, 1)[0][1:] == ("Top", "instruction", None, "stop")
     with pytest.raises(DebugError, match="holds an instruction"):
         debugger.set(place(debugger, "[0]"), 1)
+
+
+@pytest.mark.parametrize("start", ["first", "left", "right"])
+def test_back_over_undoes_step_over(start):
+    debugger = debugger_for(FIBONACCI)
+    debugger.run_to(locate(debugger.state, start))
+    before = debugger.steps
+    debugger.step_over(2)
+    assert debugger.steps > before + 2
+    assert (debugger.back_over(2).reason, debugger.steps) == ("done", before)
+    assert (debugger.back_over(1000).reason, debugger.steps) == ("start", 0)
+
+
+def test_back_over_stops_at_a_breakpoint_in_the_call():
+    debugger = debugger_for(FIBONACCI)
+    debugger.step_over(2)
+    break_at(debugger, "right")
+    assert (debugger.back_over().reason, debugger.position.label) == ("break", "right")
+
+
+def test_an_interruption_stops_a_way_back():
+    debugger = debugger_for("CODE\nl: iadd 1, r0\nbra l\n")
+    debugger.step(2000)
+    debugger.state.interrupted = True
+    assert debugger.back(1000).reason == "interrupted"
+    debugger.go_to(1000)
+    assert value(debugger, "r0") == 500

@@ -109,7 +109,6 @@ def test_gradescope_hears_what_concerns_the_whole_submission(files, upload, said
     [
         ("", 2, "name the submissions"),
         ("c --jobs 0", 2, "--jobs"),
-        ("c --gradescope g.json", 2, "one submission"),
         ("c gone", 1, "no such file"),
         ("empty --csv r.csv", 1, "no submissions"),
         ("c --csv tests.toml", 1, "would replace"),
@@ -169,3 +168,41 @@ def test_ctrl_c_at_the_progress_bar_reports_what_was_finished(files):
     assert process.returncode == 130
     assert (root / "r.csv").read_text().splitlines()[1:] == ["a.asm,2,2,1,1"]
     assert load_json(root / "r.json")["unfinished"] == ["b.asm"]
+
+
+@pytest.mark.parametrize(
+    ("upload", "said"),
+    [
+        ({"s/a.asm": DOUBLE, "s/b.asm": DOUBLE}, "just one of a.asm, b.asm"),
+        ({"s/": ""}, "no program"),
+        ({}, "no such"),
+    ],
+)
+def test_gradescope_hears_why_nothing_was_graded(files, upload, said):
+    root = files({"tests.toml": SPEC} | upload)
+    assert grade("s", "--gradescope", "results.json").code == 1
+    results = load_json(root / "results.json")
+    assert results["score"] == 0 and said in results["output"]
+
+
+def test_limits_on_the_command_line_yield_to_the_spec(files):
+    files({"tests.toml": '[[case]]\nname = "a"\n[[case]]\nname = "b"\nmax_steps = 9\n', "p.asm": ENDLESS})
+    shown = grade("p.asm", "--max-steps", "5", "--timeout", "30", "--max-output", "9").stdout
+    assert "a: limit reached after 5 steps" in shown and "b: limit reached after 9 steps" in shown
+
+
+def test_scc150_output_may_start_and_end_at_any_of_its_own_lines(files):
+    outputs = [
+        "RUNNING PROGRAM ...\\nREGA = 0\\n... DONE!",
+        "REGA = 0\\n... DONE!",
+        "RUNNING PROGRAM ...\\nREGA = 0",
+    ]
+    spec = "".join(f'[[case]]\nname = "{n}"\nstdout = "{text}"\n' for n, text in enumerate(outputs))
+    files({"tests.toml": spec, "good.asm": "PRT REGA\n", "bad.asm": "PRT REGB\n"})
+    assert grade("good.asm").code == 0 and "0/3" in grade("bad.asm").stdout
+
+
+def test_a_program_for_another_machine_gets_one_line(files):
+    files({"tests.toml": SPEC, "p.asm": "SET REGA 1\nPRT REGA\nPRT REGB\n"})
+    shown = grade("p.asm").stdout
+    assert shown.count("error:") == 1 and "for the SCC150 machine" in shown

@@ -93,3 +93,18 @@ def test_any_output_reads_back_as_it_was(layout, output):
     put(spec_file.case(0), "exit", 3)
     (before,) = tomllib.loads(layout)["case"]
     assert tomllib.loads(spec_file.to_bytes().decode())["case"] == [before | {"stdout": output, "exit": 3}]
+
+
+def test_a_list_keeps_its_comments_and_a_changed_exit_is_told(files):
+    final = "[case.final]\nT = [\n  0,  # first\n  # and then\n  0,  # second\n]\n"
+    spec = '[[case]]\nname = "a"\nexit = 3\nstdout_file = "new/a.out"\n' + final
+    root = files({"tests.toml": spec, "model.asm": "stop\nT con 4\ncon 5\n"})
+    assert "expected exit = 3, and now expects 0" in grade("--record", "model.asm").stderr
+    assert (root / "tests.toml").read_text().endswith(final.replace("0", "4", 1).replace("0", "5"))
+    assert (root / "new/a.out").read_text() == "T=4\n"
+
+
+def test_the_solution_is_no_student(files):
+    files({"tests.toml": SPEC, "c/model.asm": DOUBLE, "c/ann.asm": DOUBLE})
+    for paths in (["c"], ["c/ann.asm", "c/model.asm"]):
+        assert "1 submission," in grade("--record", "c/model.asm", *paths).stdout

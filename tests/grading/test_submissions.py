@@ -32,7 +32,7 @@ def test_a_folder_for_each_student(files):
         "ann": "c/ann/p.asm",
         "bo": "c/bo/hw/src/p.asm",
         "cy": None,
-        "di": None,
+        "di": "c/di/essay.txt",
         "ed": "c/ed/prog.txt",
     }
     assert found("c") == expected
@@ -47,15 +47,14 @@ def test_several_programs_each_get_a_row_unless_one_is_chosen(files):
 
 def test_names_are_distinct_whatever_the_order_or_repetition(files):
     files(programs("c/ann/p.asm", "c/bo/p.asm") | {"c/cy/": "", "c/README": ""})
-    names = ["ann/p.asm", "bo/p.asm", "cy"]
-    assert list(found("c/ann", "c/bo", "c/cy", "c/README")) == names
-    assert list(found("c/cy", "c/bo/p.asm", "./c/ann/p.asm", "c/ann/")) == names
+    assert list(found("c/ann", "c/bo", "c/cy", "c/README")) == ["ann", "bo", "cy"]
+    assert list(found("c/cy", "c/bo/p.asm", "./c/ann/p.asm", "c/ann/")) == ["ann/p.asm", "bo/p.asm", "cy"]
 
 
-def test_content_decides_where_the_suffix_does_not(files):
-    files(programs("c/a.txt", "c/b.txt") | {"c/empty.txt": "", "c/z.zip": b"PK\3\4\0", "c/data": "3\n4\n"})
-    assert list(found("c")) == ["a.txt", "b.txt", "empty.txt"]
-    assert [os.path.basename(remark.file) for remark in find_submissions(["c"]).remarks] == ["data", "z.zip"]
+def test_whatever_may_be_a_submission_gets_a_row(files):
+    files(programs("c/a.asm", "c/b.out") | {"c/empty.txt": "", "c/z.zip": b"PK\3\4\0", "c/typos": "raed x\n"})
+    files({"c/notes.pdf": "", "c/1.out": "3\n4\n", "c/a.sta": "{}"})
+    assert list(found("c")) == ["a.asm", "b.out", "empty.txt", "typos", "z.zip"]
 
 
 def test_the_instructors_files_are_not_submissions(files):
@@ -75,3 +74,26 @@ def test_a_link_neither_loops_nor_shows_the_spec(files):
 def test_a_path_that_does_not_exist(files):
     with pytest.raises(Refused, match="gone: error: there is no such file"):
         find_submissions(["gone"])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["ann/p.asm", "ann/old/p.asm", "bob/p.asm", "README", "__MACOSX/p.asm"],
+        ["ann/ex1.asm", "ann/ex2.asm", "ann/old/ex1.asm", "bob/ex1.asm", "bob/ex2.asm"],
+        ["ann/src/p.asm", "bob/hw/p.asm", "cy.asm", "cy.avm", "di"],
+    ],
+)
+def test_a_wildcard_gives_the_rows_of_its_folder(files, names):
+    files(programs(*(f"c/{name}" for name in names)))
+    assert found(*(f"c/{name}" for name in os.listdir("c"))) == found("c")
+
+
+def test_several_classes_stay_classes(files):
+    files(programs("mon/ann/p.asm", "mon/bo/p.asm", "tue/cy.asm", "tue/di.asm") | {"mon/ed/": ""})
+    assert list(found("mon", "tue")) == ["mon/ann", "mon/bo", "mon/ed", "tue/cy.asm", "tue/di.asm"]
+
+
+def test_a_guess_that_may_lose_a_student_is_told(files):
+    files(programs("mon/ann.asm", "mon/bo/p.asm", "tue/cy.asm"))
+    assert [os.path.basename(remark.file) for remark in find_submissions(["mon", "tue"]).remarks] == ["p.asm"]

@@ -87,7 +87,7 @@ def test_final_values(files):
         "{ r0 = 7 }": "of r0 differs\n  expected: 7\n  got:      6",
         "{ t = [1, 3] }": "of t+1 differs",
         "{ r0 = [6, 0] }": "got:      no value",
-        "{ nowhere = 1 }": "no register or data label called nowhere",
+        "{ nowhere = 1 }": "nowhere: no register or data label",
     }
     spec = "".join(f'[[case]]\nname = "{n}"\nfinal = {final}\n' for n, final in enumerate(finals))
     assembly = asm.assemble(source, machine="ace")

@@ -9,7 +9,7 @@ import pytest
 import avm
 from avm.core.places import Place, is_hidden
 from avm.observers.driving import drive
-from avm.observers.names import Mention
+from avm.observers.mentions import Mention
 from avm.observers.profile import profile
 from avm.observers.statistics import Statistics, compare
 from avm.observers.watch import Watch

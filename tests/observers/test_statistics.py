@@ -4,7 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import asm
+import avm
 from avm import Refused
+from avm.core.machine import Options
 from avm.observers import saved
 from avm.observers.driving import drive
 from avm.observers.profile import counts_by_line, profile
@@ -107,3 +110,8 @@ def test_any_value_in_any_field_is_refused_or_harmless(key, value):
         assert refusal.diagnostics[0].file == "p.sta"
     else:
         assert statistics_text(WHOLE, WHOLE + read, read).split()[-5:] == ["11", "100.0%", "22", "11", "0"]
+
+
+def test_the_appended_halt_is_not_a_line_that_never_ran():
+    machine = avm.load(asm.assemble("CODE\nicopy 1, r0\nhalt\n").text).on_machine(Options())
+    assert [line.runs for line in profile(machine, [1, 1, 0])] == [1, 1]

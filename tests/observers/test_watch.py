@@ -71,7 +71,7 @@ def test_history_is_bounded_and_says_so():
 
 def test_a_write_by_the_very_last_instruction_shows():
     watch, state = watched("REGA", source="SET REGA 4\nADD REGA 1\n", machine="scc150")
-    assert watch.render(state, Switches(replace=False, line=True)) == "REGA=4(1, 1)=5(2, 2)"
+    assert watch.render(state, Switches(replace=False, line=True)) == "REGA=4(1, step 1)=5(2, step 2)"
 
 
 def test_strings_doubles_arrays_and_unset_cells():
@@ -91,12 +91,19 @@ def test_two_writes_of_one_instruction_have_a_number_each():
 
 def test_every_wrong_name_is_explained():
     with pytest.raises(Refused) as refusal:
-        Watch.of_names(new_run().machine, ["N", "Summ", "loop", "[65536]", "N+70000", "pc", ""])
+        Watch.of_names(new_run().machine, ["N", "Summ", "loop", "[65536]", "N+70000", "pc+1", ""])
     assert [(found.message.partition(": ")[2][:20], found.help) for found in refusal.value.diagnostics] == [
         ("no register or data ", "did you mean 'Sum'?"),
         ("it labels an instruc", None),
         ("it is outside the me", None),
         ("it is outside the me", None),
-        ("it is the program co", "--trace follows it"),
+        ("only a label takes a", None),
         ("no register or data ", "the names are N, Sum, Far"),
     ]
+
+
+def test_watching_a_register_does_not_renumber_cells():
+    watch, state = watched("x ACC", source="NOOP\nLOAD 4\nSTORE x\nSTOP\nx 0\n", machine="acc")
+    shown = watch.render(state, Switches(line=True))
+    assert shown == "x=4(3, 1) ACC=4(2, step 2)"
+    assert Watch.of_text(state.machine, shown).render(state) == "x=4 ACC=4"

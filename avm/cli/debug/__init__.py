@@ -2,6 +2,7 @@
 
 shell      the loop that reads commands, and `sources` is where they come from
 commands   the table of commands, which `moving`, `stopping` and `looking` carry out
+timing     the time limit of a command
 screen     all that is shown, a stop above all
 """
 
@@ -39,7 +40,11 @@ def debug(
     input: options.Input = None,
     machine: options.Machine = None,
     classic: options.Classic = False,
+    engine: Annotated[
+        options.EngineName, typer.Option(help="Results never differ, and the debugger always interprets.")
+    ] = options.EngineName.auto,
     max_steps: options.MaxSteps = None,
+    timeout: Annotated[float | None, options.seconds("Stop each command that runs for longer.")] = None,
     max_output: options.MaxOutput = None,
     max_memory: options.MaxMemory = DEFAULT_MAX_MEMORY,
     stack: options.Stack = None,
@@ -56,7 +61,7 @@ def debug(
         file,
         machine.value if machine else None,
         Options(classic, quiet, stack, memory, start_line),
-        Limits(max_steps, None, max_output, max_memory),
+        Limits(max_steps, timeout, max_output, max_memory),
         input=None if input == "-" else input,
         plot=plot,
         json=diagnostics == "json",

@@ -50,7 +50,7 @@ def _help(context: Context, word: str) -> None:
         return
     screen.table([(f"{command.name} {command.arguments}", command.summary) for command in COMMANDS.values()])
     screen.say("")
-    screen.say("WHERE is a line, a label or *address. X is a register, a label, [address] or an")
+    screen.say("WHERE is a line, a label or @address. X is a register, a label, [address] or an")
     screen.say("expression. Commands may be shortened, and an empty line repeats a move.")
 
 
@@ -82,6 +82,8 @@ _TABLE = (
     Command("until", "[WHERE]", "u advance", moving.until, "run to a place, or to the instruction below",
             "until 12; until done", repeats=True),
     Command("back", "[N]", "rs reverse-step reverse-stepi", moving.back, "undo N instructions", repeats=True),
+    Command("reverse-next", "[N]", "rn", moving.back_over, "undo N lines, and any call as a whole",
+            repeats=True),
     Command("reverse-continue", "[N]", "rc", moving.reverse, "go back to a breakpoint or a watched write",
             repeats=True),
     Command("goto", "STEP", "", moving.go_to, "go to a step number, earlier or later", "goto 0; goto 1500"),
@@ -89,12 +91,14 @@ _TABLE = (
     Command("run", "[keep]", "r", moving.run, "restart, and continue"),
 
     Command("break", "[WHERE] [if X]", "b", stopping.add_break, "stop before an instruction",
-            "break 12; break loop; break *7; break loop if total > 100"),
+            "break 12; break loop; break @7; break loop if total > 100"),
+    Command("tbreak", "[WHERE] [if X]", "", stopping.add_temporary_break, "the same, but only once"),
     Command("watch", "[-w] X [if X]", "w", stopping.watch, "stop when a value changes; -w: at every write",
             "watch total; watch r1 if r1 < 0; watch table[3]; watch [100]"),
     Command("condition", "N [X]", "", stopping.set_condition, "change or remove a condition",
             "condition 1 total == 0"),
     Command("delete", "[N...]", "d", stopping.delete, "remove breakpoints and watchpoints, or all"),
+    Command("clear", "[WHERE]", "", stopping.clear, "remove the breakpoints at a place", "clear 12"),
     Command("disable", "[N...]", "", stopping.disable, "switch them off"),
     Command("enable", "[N...]", "", stopping.enable, "switch them on again"),
     Command("info", "[breakpoints]", "i", _info, "list them", "info breakpoints; info registers"),

@@ -10,7 +10,7 @@ from avm.core.places import cell_text
 from avm.debugger import DebugError, views
 from avm.debugger.breakpoints import locate
 from avm.debugger.expressions import parse
-from avm.debugger.names import cell_at, pc_name
+from avm.debugger.values import cell_at
 from common.diagnostics import excerpt
 
 _FORMAT = re.compile(r"(?:/(\S*)\s*)?(.*)")
@@ -58,7 +58,7 @@ def registers(context: Context, which: str) -> None:
     shown = slots if which or len(slots) <= _FEW_REGISTERS else [slot for slot in slots if slot.value]
     for slot in shown:
         say(f"{slot.name} = {slot.text}")
-    say(f"{pc_name(state.machine)} = {state.pc}")
+    say(f"{state.machine.pc_name} = {state.pc}")
     if len(shown) < len(slots):
         say("The other registers are 0.", FAINT)
 
@@ -127,8 +127,7 @@ def list_source(context: Context, where: str) -> None:
 
 def disassemble(context: Context, where: str) -> None:
     state, machine = context.debugger.state, context.debugger.machine
-    is_bare_address = where.isdigit() and machine.program.source_map is None
-    middle = locate(state, "*" * is_bare_address + where) if where else min(state.pc, len(machine.code) - 1)
+    middle = locate(state, where) if where else min(state.pc, len(machine.code) - 1)
     first, stops = max(0, middle - _LISTED // 2 + 1), context.debugger.breakpoints.addresses
     addresses = range(first, min(first + _LISTED, len(machine.code)))
     names = [

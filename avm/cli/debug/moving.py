@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 from avm.cli.debug.context import Context, number, on_ctrl_c
 from avm.cli.debug.looking import show_displays
-from avm.cli.debug.screen import FAINT, edit_text
+from avm.cli.debug.screen import FAINT, NOTICE, edit_text
+from avm.cli.debug.timing import TimeLimit
 from avm.cli.execute import save_drawing
+from avm.core.places import PC, value_at
 from avm.debugger import DebugError, Event
 from avm.debugger.breakpoints import locate
-from avm.debugger.expressions import parse
-from avm.debugger.names import pc_of
+from avm.debugger.expressions import parse, parse_place
 from common.diagnostics import excerpt
 
 _ASSIGNMENT = re.compile(r"(?:var\s+(?![:=]))?(?:([^=]*?[^=:\s])\s*:?=|(\S+)\s)\s*(\S.*)")
@@ -46,6 +47,10 @@ def back(context: Context, count: str) -> None:
     _move(context, lambda: context.debugger.back(number(count, 1)))
 
 
+def back_over(context: Context, count: str) -> None:
+    _move(context, lambda: context.debugger.back_over(number(count, 1)))
+
+
 def reverse(context: Context, times: str) -> None:
     _move(context, context.debugger.reverse, number(times, 1))
 
@@ -70,20 +75,18 @@ def assign(context: Context, text: str) -> None:
     found = _ASSIGNMENT.fullmatch(text)
     if not found:
         raise DebugError("set needs a place and a value", "write it as in: set total = 5")
-    target, source = parse(debugger.machine, found[1] or found[2]), parse(debugger.machine, found[3])
-    if target.value is pc_of:
+    target, source = found[1] or found[2], parse(debugger.machine, found[3])
+    place = parse_place(state, target, "set", f"for the cell at that address: set [{target}] = {source.text}")
+    if place == PC:
         debugger.set_pc(source.integer(state))
         show_stop(context)
         return
-    if target.place is None:
-        help = f"for the cell at that address: set [{target.text}] = {source.text}"
-        raise DebugError(f"{excerpt(target.text)} is no register or cell", help)
     value = source.value(state)
     if value is None:
         raise DebugError(f"{excerpt(source.text)} has no value")
-    if isinstance(value, int) and isinstance(target.value(state), float):
+    if isinstance(value, int) and isinstance(value_at(state, place), float):
         value = float(value)  # or the program's next use of the cell would fault
-    debugger.set(target.place(state), value)
+    debugger.set(place, value)
     context.screen.say(edit_text(state, debugger.edits[-1]))
 
 
@@ -115,11 +118,12 @@ def _move(context: Context, begin: Callable[[], Event], times: int = 1) -> None:
     """`times` is for going past breakpoints."""
     debugger, screen = context.debugger, context.screen
     start, had_ended = debugger.steps, debugger.state.halted
-    event = _complete(context, begin) if times else Event("done")
+    limit = TimeLimit(debugger, context.request.limits.timeout)
+    event = _complete(context, begin, limit) if times else Event("done")
     for _ in range(times - 1):
         if event.reason not in ("break", "watch", "pause"):
             break
-        event = _complete(context, begin)
+        event = _complete(context, begin, limit)
 
     if event.reason == "interrupted" and context.source.is_interactive:
         screen.open_line = "^C"  # the terminal has echoed it
@@ -132,16 +136,21 @@ def _move(context: Context, begin: Callable[[], Event], times: int = 1) -> None:
     if event.error:
         screen.fresh_line()
         context.request.tell(event.error)
+    if event.bad_input and context.request.input is None and not context.source.replays_input:
+        debugger.console.input.drop_unread()
+        screen.say(
+            f"The input from {excerpt(event.bad_input)} on is dropped: step or continue asks again.", NOTICE
+        )
     show_stop(context)
     if event.reason == "halted" and not had_ended:
         save_drawing(context.request, debugger.run)
     debugger.state.interrupted |= event.reason == "interrupted"  # for the shell, which may end a script
 
 
-def _complete(context: Context, motion: Callable[[], Event]) -> Event:
+def _complete(context: Context, motion: Callable[[], Event], limit: TimeLimit) -> Event:
     """Take a motion to its end, with the input that it needs."""
     debugger = context.debugger
-    event = motion()
+    event = limit.run(motion)
     while event.reason == "input":
         try:
             with on_ctrl_c(signal.default_int_handler):
@@ -152,5 +161,5 @@ def _complete(context: Context, motion: Callable[[], Event]) -> Event:
             debugger.console.give(text)
         else:
             debugger.console.end()
-        event = debugger.proceed()
+        event = limit.run(debugger.proceed)
     return event

@@ -14,7 +14,7 @@ from avm.cli.debug.screen import Screen
 from avm.cli.debug.sources import PROMPT, Source
 from avm.core.machine import Machine
 from avm.core.state import State
-from avm.debugger.names import known_names
+from avm.debugger.expressions import known_names
 from common.console import write_output
 
 
@@ -64,6 +64,6 @@ class Words(Completer):
                 return list(COMMANDS)
             case ["info"]:
                 return ["breakpoints", "registers", "stack"]
-            case ["break" | "until" | "list" | "disassemble"] if " if " not in before:
+            case ["break" | "tbreak" | "clear" | "until" | "list" | "disassemble"] if " if " not in before:
                 return [symbol.name for symbol in self._machine.symbols if symbol.kind == "code"]
         return known_names(self._machine)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from avm.core.machine import Machine
 from avm.core.places import Change, place_text, value_text
 from avm.core.state import State
-from avm.debugger import Debugger, Event, Hit, views
+from avm.debugger import Breakpoint, Debugger, Event, Hit, views
 from avm.debugger.timeline import Edit
 from common.console import wants_colour, write_output
 from common.rendering import printable
@@ -103,16 +103,20 @@ def change_text(state: State, change: Change) -> str:
 
 def edit_text(state: State, edit: Edit) -> str:
     if edit.place is None:
-        return f"pc: {edit.old} -> {edit.new}"
+        return f"{state.machine.pc_name}: {edit.old} -> {edit.new}"
     return change_text(state, Change(edit.place, edit.old, edit.new))
 
 
+def point_title(point: Breakpoint) -> str:
+    kind = "Watchpoint" if point.place else "Temporary breakpoint" if point.temporary else "Breakpoint"
+    return f"{kind} {point.number}"
+
+
 def _hit_text(state: State, hit: Hit, backwards: bool) -> str:
+    text = point_title(hit.point)
     if hit.change:
-        text = f"Watchpoint {hit.point.number}, {change_text(state, hit.change)}"
+        text += f", {change_text(state, hit.change)}"
         text += ", which the next instruction writes" if backwards else ""
-    else:
-        text = f"Breakpoint {hit.point.number}"
     return f"{text}, whose condition has no value: {hit.problem}" if hit.problem else text
 
 

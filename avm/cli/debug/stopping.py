@@ -3,40 +3,40 @@
 import re
 
 from avm.cli.debug.context import Context, number
-from avm.cli.debug.screen import position_text
+from avm.cli.debug.screen import point_title, position_text
 from avm.core.places import place_text
 from avm.debugger import Breakpoint, DebugError, views
 from avm.debugger.breakpoints import locate
-from avm.debugger.expressions import parse
-from avm.debugger.names import cell_at
-from common.diagnostics import excerpt
+from avm.debugger.expressions import parse_place
 
 
-def add_break(context: Context, text: str) -> None:
-    state = context.debugger.state
+def add_break(context: Context, text: str, temporary: bool = False) -> None:
     where, condition = _split_condition(text)
-    _show(context, context.debugger.breakpoints.add(locate(state, where) if where else state.pc, condition))
+    _show(context, context.debugger.breakpoints.add(_address(context, where), condition, temporary))
+
+
+def add_temporary_break(context: Context, text: str) -> None:
+    add_break(context, text, temporary=True)
 
 
 def watch(context: Context, text: str) -> None:
-    state = context.debugger.state
     what, condition = _split_condition(text)
-    every_write = what.startswith("-w ")
-    watched = parse(state.machine, what.removeprefix("-w "))
-    if watched.place:
-        place = watched.place(state)
-    elif watched.is_constant:
-        place = cell_at(state.machine, watched.integer(state))
-    else:
-        help = "to stop when something holds, give a condition: watch total if total > 5"
-        raise DebugError(f"{excerpt(watched.text)} is no register or cell", help)
-    _show(context, context.debugger.breakpoints.watch(place, condition, every_write))
+    help = "to stop when something holds, give a condition: watch total if total > 5"
+    place = parse_place(context.debugger.state, what.removeprefix("-w ").strip(), "watch", help)
+    _show(context, context.debugger.breakpoints.watch(place, condition, what.startswith("-w ")))
 
 
 def delete(context: Context, numbers: str) -> None:
-    for point in _chosen(context, numbers):
-        context.debugger.breakpoints.delete(point.number)
-        context.screen.say(f"Deleted {_title(point).lower()}")
+    _delete(context, _chosen(context, numbers))
+
+
+def clear(context: Context, where: str) -> None:
+    debugger, address = context.debugger, _address(context, where)
+    points = [point for point in debugger.breakpoints if point.address == address]
+    if not points:
+        place = position_text(views.position(debugger.machine, address))
+        raise DebugError(f"there is no breakpoint at {place}", "info breakpoints lists them")
+    _delete(context, points)
 
 
 def disable(context: Context, numbers: str) -> None:
@@ -57,6 +57,17 @@ def set_condition(context: Context, text: str) -> None:
 def show_all(context: Context, _: str) -> None:
     for point in _chosen(context, ""):
         _show(context, point)
+
+
+def _address(context: Context, where: str) -> int:
+    state = context.debugger.state
+    return locate(state, where) if where else state.pc
+
+
+def _delete(context: Context, points: list[Breakpoint]) -> None:
+    for point in points:
+        context.debugger.breakpoints.delete(point.number)
+        context.screen.say(f"Deleted {point_title(point).lower()}")
 
 
 def _enable(context: Context, numbers: str, enabled: bool) -> None:
@@ -80,12 +91,8 @@ def _split_condition(text: str) -> tuple[str, str | None]:
     return subject.strip(), condition[0] if condition else None
 
 
-def _title(point: Breakpoint) -> str:
-    return f"{'Watchpoint' if point.place else 'Breakpoint'} {point.number}"
-
-
 def _show(context: Context, point: Breakpoint) -> None:
-    machine, text = context.debugger.machine, _title(point)
+    machine, text = context.debugger.machine, point_title(point)
     if point.place:
         text += f" on {'every write to ' * point.every_write}{place_text(machine, point.place)}"
     if point.address is not None:

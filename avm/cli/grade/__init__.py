@@ -70,6 +70,9 @@ def grade(
     machine: options.Machine = None,
     classic: options.Classic = False,
     engine: options.Engine = options.EngineName.auto,
+    max_steps: Annotated[int | None, options.count("The cases' max_steps, where the spec has none.")] = None,
+    timeout: Annotated[float | None, options.seconds("Likewise their timeout.")] = None,
+    max_output: Annotated[int | None, options.count("Likewise their max_output.", "BYTES")] = None,
     max_memory: options.MaxMemory = DEFAULT_MAX_MEMORY,
     diagnostics: options.Diagnostics = options.MessageForm.text,
     version: options.Version = False,
@@ -79,6 +82,7 @@ def grade(
     reports = {option: path for option, path in wanted.items() if path is not None}
     if not paths and (reports or record is None):
         raise typer.BadParameter("name the submissions, or their folder.", param_hint="PATH")
+    limits = {"max_steps": max_steps, "timeout": timeout, "max_output": max_output}
     request = Request(
         spec=spec,
         paths=[match for path in paths or () for match in _expanded(path)],
@@ -87,6 +91,7 @@ def grade(
         only=only,
         machine=machine.value if machine else None,
         classic=classic,
+        defaults={key: limit for key, limit in limits.items() if limit is not None},
         settings=Settings(jobs, cast(Engine, engine.value), max_memory),
         show_hidden=show_hidden,
         quiet=quiet,

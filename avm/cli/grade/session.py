@@ -6,7 +6,6 @@ from contextlib import suppress
 from threading import Event
 from typing import NamedTuple
 
-import typer
 from attrs import evolve
 
 from avm.cli.grade.screen import progress_bar, show_grades, stop_on_signals
@@ -18,11 +17,14 @@ from avm.grading.settings import Settings
 from avm.grading.spec import read_spec
 from avm.grading.submissions import Found, Submission, find_submissions
 from avm.grading.summary import counted
+from avm.recognising import OBJECT_SUFFIXES
 from common.console import tell, write_output
 from common.diagnostics import Diagnostic, Refused
-from common.files import write_files
+from common.files import same_file, write_files
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
+from common.text import reason
 
+_MOST_NAMED = 10
 _WRITERS = {
     "--csv": reports.as_csv,
     "--json": reports.as_json,
@@ -39,6 +41,7 @@ class Request(NamedTuple):
     only: str | None
     machine: str | None
     classic: bool
+    defaults: Mapping[str, float]  # for the cases
     settings: Settings
     show_hidden: bool
     quiet: bool
@@ -75,24 +78,41 @@ def _read_spec(request: Request, recording: bool = False) -> Spec:
     if recording and not os.path.isfile(request.spec):
         help = "write the cases' names and input first"
         raise Refused(Diagnostic("--record needs a spec file to fill in", request.spec, help=help))
-    spec = read_spec(request.spec, recording=recording)
+    spec = read_spec(request.spec, recording=recording, defaults=request.defaults)
     return evolve(spec, machine=request.machine or spec.machine, classic=request.classic or spec.classic)
 
 
 def _find(request: Request, spec: Spec) -> Found:
-    for_one = "--gradescope" in request.reports
-    found = find_submissions(request.paths, only=request.only, own_files=spec.files, one_student=for_one)
-    if for_one and len(found.submissions) > 1:
-        message = (
-            f"it takes one submission, not {len(found.submissions):,}. Name one, or choose it with --only."
-        )
-        raise typer.BadParameter(message, param_hint="--gradescope")
-    # Gradescope must have results even of an empty upload. Elsewhere, nothing at all means a wrong path.
+    own_files = spec.files
+    if request.solution and not all(same_file(path, request.solution) for path in request.paths):
+        stem = os.path.splitext(request.solution)[0]
+        own_files += [request.solution, *(stem + suffix for suffix in OBJECT_SUFFIXES)]
+    if "--gradescope" in request.reports:
+        return _find_one(request, own_files)
+    found = find_submissions(request.paths, only=request.only, own_files=own_files)
     given = {os.path.abspath(path) for path in request.paths}
-    empty = all(each.missing and {os.path.abspath(each.path)} == given for each in found.submissions)
-    if empty and not (for_one and found.submissions):
+    if all(each.missing and {os.path.abspath(each.path)} == given for each in found.submissions):
         raise Refused(*found.remarks, Diagnostic("there are no submissions here", request.paths[0]))
     return found
+
+
+def _find_one(request: Request, own_files: Sequence[str]) -> Found:
+    """Gradescope must have results whatever was uploaded, and they must tell the student what to mend."""
+    present = [path for path in request.paths if os.path.lexists(path)]
+    found = find_submissions(present, only=request.only, own_files=own_files, one_student=True)
+    if len(found.submissions) == 1:
+        return found
+    paths = [submission.path for submission in found.submissions]
+    if paths:
+        names = ", ".join(submission.name for submission in found.submissions[:_MOST_NAMED])
+        problem = (
+            f"there are {len(paths):,} programs, but only one can be graded: hand in just one of {names}"
+        )
+        problem += ", ..." * (len(paths) > _MOST_NAMED)
+    else:
+        problem = "there is no program" if present else "there is no such file or folder"
+    path = request.paths[0]
+    return Found([Submission(path, path, problem)], (), [*found.left_out, *paths])
 
 
 def _record(request: Request, spec: Spec, solution: str, stop: Event) -> bool:
@@ -105,6 +125,11 @@ def _record(request: Request, spec: Spec, solution: str, stop: Event) -> bool:
         request.tell(Diagnostic("interrupted: nothing was recorded", spec.path))
         return False
     recording = record(spec, grades[0])
+    for folder in filter(None, map(os.path.dirname, recording.files)):
+        try:
+            os.makedirs(folder, exist_ok=True)
+        except OSError as error:
+            raise Refused(Diagnostic(f"cannot make the folder: {reason(error)}", folder)) from None
     write_files(recording.files)
     message = (
         f"recorded {counted(len(spec.cases), 'case')} from {solution}; {len(recording.changed):,} changed"

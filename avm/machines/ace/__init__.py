@@ -24,6 +24,7 @@ class Ace(Machine):
     typed = True
     registers = (*REGISTER_NAMES, "cond", "_input")
     condition = CONDITION
+    appends_halt = True
     takes = ("stack",)
 
     def __init__(self, program: Program, options: Options) -> None:

@@ -1,4 +1,8 @@
-"""Running a file with `--trace`, `--stats`, `--profile` or `--watch`."""
+"""Running a file with `--trace`, `--stats`, `--profile` or `--watch`.
+
+report   where the reports go
+stats    `--stats` and its files
+"""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -6,11 +10,12 @@ from functools import partial
 from typing import NamedTuple
 
 from avm.cli.execute import Request, open_machine, run_to_end, spare_inputs, telling_refusals
-from avm.cli.observe_report import Report
-from avm.cli.observe_stats import Ledger, StatsWishes
+from avm.cli.observe.report import Report
+from avm.cli.observe.stats import Ledger, StatsWishes
 from avm.core.machine import Machine
+from avm.core.places import names_help
 from avm.observers.driving import drive
-from avm.observers.names import Mention, Piece, names_help, pieces_of_names, pieces_of_text
+from avm.observers.mentions import Mention, Piece, pieces_of_names, pieces_of_text
 from avm.observers.profile import profile_text
 from avm.observers.saved import SUFFIX
 from avm.observers.watch import Switches, Watch
