@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from common.diagnostics import Diagnostic, Refused, Severity, closest, excerpt
+from common.limits import too_much_code
 
 # Each suggestion searches all names, so a file of nothing but errors must not get one for each.
 _MOST_SUGGESTION_WORK = 300_000
@@ -21,6 +22,7 @@ _TYPOGRAPHIC = {
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", ("a typographic dash", "-")),
 }
 _ANY_TYPOGRAPHIC = re.compile(f"[{''.join(_TYPOGRAPHIC)}]")
+_TWO_SIGNS = re.compile(r"[+-]{2,}[0-9]+")
 _FOREIGN = re.compile(r"[^\t -~]")
 
 
@@ -67,7 +69,7 @@ class Source:
         starts = map(re.compile(instruction_start).match, self.lines)
         numbers = (number for number, start in enumerate(starts, 1) if start)
         if first_too_many := next(islice(numbers, most, None), None):
-            self.error(first_too_many, f"the code is longer than the limit of {most:,} instructions")
+            self.error(first_too_many, too_much_code(most))
             raise Refused(*self.diagnostics)
 
     def did_you_mean(self, word: str, candidates: Iterable[str]) -> str | None:
@@ -119,8 +121,10 @@ def foreign_character(token: Token, place: str) -> Mistake | None:
     return None
 
 
-def unexpected(token: Token, expected: str, comment_mark: str | None = None) -> Mistake:
-    """The kindest way to say that a token is not what the syntax needs here."""
+def unexpected(
+    token: Token, expected: str, comment_mark: str | None = None, help: str | None = None
+) -> Mistake:
+    """The kindest way to say that a token is not what the syntax needs. `help` is for want of a better."""
     if not token.text.startswith('"') and (mistake := typographic_mistake(token)):
         return mistake
     found = excerpt(token.text) if token.text else "the end of the line"
@@ -129,9 +133,16 @@ def unexpected(token: Token, expected: str, comment_mark: str | None = None) -> 
     if not token.text.startswith('"') and (foreign := foreign_character(token, expected)):
         named = _named(foreign.at.text)
         found = named if len(token.text) == 1 else f"{found}, which contains {named}"
-    is_foreign_comment = comment_mark and token.text.startswith((";", "//", "/*", "#", "--"))
-    help = f"a comment starts with {comment_mark}" if is_foreign_comment else None
+    if _TWO_SIGNS.fullmatch(token.text):
+        help = "a number has one sign at most"
+    elif comment_mark and looks_like_comment(token.text):
+        help = f"a comment starts with {comment_mark}"
     return Mistake(token, f"expected {expected}, found {found}", help)
+
+
+def looks_like_comment(word: str) -> bool:
+    """Whether it would start a comment in some assembly language."""
+    return word.startswith((";", "//", "/*", "#", "--")) and not _TWO_SIGNS.fullmatch(word)
 
 
 def _named(character: str) -> str:

@@ -1,7 +1,6 @@
 """What the assembler needs from each machine's language."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, cast
 
 from asm.source import Source
@@ -20,22 +19,18 @@ class Translation(NamedTuple):
     symbols: Sequence[Symbol] = ()
 
 
-class Syntax(ABC):
+Formatter = Callable[[Sequence[str]], list[str]]
+
+
+class Syntax(NamedTuple):
     isa: InstructionSet
-
-    @abstractmethod
-    def translate(self, source: Source) -> Translation:
-        """Report every mistake to `source`. After an error only the symbols of the result matter."""
-
-    @abstractmethod
-    def format(self, lines: Sequence[str], line_numbers: bool) -> list[str]:
-        """The same program tidied, with its comments. A line that makes no sense stays as it is."""
-
-    @abstractmethod
-    def disassemble(
-        self, image: Image, instructions: Sequence[Instruction | None], source_map: SourceMap | None
-    ) -> list[str]:
-        """Source that assembles to the same image, with the map's labels or invented ones."""
+    # Reports every mistake to the source. After an error only the symbols of the result matter.
+    translate: Callable[[Source], Translation]
+    # Source that assembles to the same image, with the map's labels or invented ones.
+    disassemble: Callable[[Image, Sequence[Instruction | None], SourceMap | None], list[str]]
+    # The same program tidied, with its comments. A line that makes no sense stays as it is.
+    format: Formatter
+    format_numbered: Formatter | None = None  # for a language whose lines may start with their numbers
 
 
 def syntax_for(machine: str) -> Syntax:

@@ -32,7 +32,9 @@ def format_source(
 ) -> str:
     """The same program tidied, with its comments. Raises `Refused` for what is not source."""
     lines = split_lines(text)
-    return _joined(syntax_for(machine_of(lines, name, machine)).format(lines, line_numbers))
+    syntax = syntax_for(machine_of(lines, name, machine))
+    tidy = syntax.format_numbered if line_numbers and syntax.format_numbered else syntax.format
+    return _joined(tidy(lines))
 
 
 def _joined(lines: list[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from asm.columns import at_column
 from asm.source import Mistake, Token, unexpected
 
 _WORD = re.compile(r"[^\s,]+|,")
@@ -36,11 +37,4 @@ def operands_of(words: Sequence[Token], shape: str, help: str | None = None) -> 
 
 def tidy_line(words: Iterable[str], comment: str) -> str:
     statement = " ".join(words)
-    return (f"{statement + ' ':{_COMMENT_COLUMN}}{comment}" if statement else comment).rstrip()
-
-
-def without_final_blanks(lines: Sequence[str]) -> list[str]:
-    kept = list(lines)
-    while kept and not kept[-1].strip():
-        kept.pop()
-    return kept
+    return at_column(statement, _COMMENT_COLUMN, comment) if statement else comment.rstrip()

@@ -43,9 +43,13 @@ class Refused(Exception):
         return "\n".join(map(str, self.diagnostics))
 
 
+def shortened(text: str, most: int = 40) -> str:
+    """A user's text, cut short so that junk cannot flood a message."""
+    return text if len(text) <= most else f"{text[:most]}..."
+
+
 def excerpt(text: str, most: int = 40) -> str:
-    """A user's text in quotes, cut short so that junk cannot flood a message."""
-    return f"'{text}'" if len(text) <= most else f"'{text[:most]}...'"
+    return f"'{shortened(text, most)}'"
 
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:

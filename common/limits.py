@@ -10,3 +10,7 @@ EXIT_USAGE = 2
 EXIT_FAULT = 3
 EXIT_LIMIT = 4
 EXIT_INTERRUPTED = 130
+
+
+def too_much_code(limit: int) -> str:
+    return f"the code is longer than the limit of {limit:,} instructions"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from common.diagnostics import Diagnostic, Refused
 from common.image import Image
 from common.isa import BadImage, Instruction, InstructionSet
-from common.limits import MAX_INSTRUCTIONS
+from common.limits import MAX_INSTRUCTIONS, too_much_code
 
 
 def load_image(
@@ -19,7 +19,5 @@ def load_image(
         shown = lines[number - 1] if 0 < number <= len(lines) else None
         raise Refused(Diagnostic(str(problem), file, number, source_line=shown)) from None
     if len(instructions) - instructions.count(None) > MAX_INSTRUCTIONS:
-        raise Refused(
-            Diagnostic(f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions", file, 2)
-        )
+        raise Refused(Diagnostic(too_much_code(MAX_INSTRUCTIONS), file, 2))
     return image, instructions

@@ -2,6 +2,8 @@
 
 import re
 
+NOT_FINITE = ("inf", "infinity", "nan")  # C reads these as doubles, but no source or input may
+
 _INT = re.compile(r"[+-]?[0-9]+")
 _DOUBLE = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _MOST_DIGITS = 40

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar, get_args
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.image import Image
 from common.limits import MAX_CELLS
-from common.numbers import parse_decimal, parse_double
+from common.numbers import NOT_FINITE, parse_decimal, parse_double
 
 Section = Literal["ints", "doubles", "strings", "code"]
 T = TypeVar("T")
@@ -20,7 +20,6 @@ _HEADER = re.compile(r"# avm machine (\S+) ([0-9]+)\s*")
 _WORD = re.compile(r"[0-9a-fA-F]{8}")
 _ESCAPES = {"n": "\n", "t": "\t", "b": "\b", "r": "\r", "f": "\f", "\\": "\\"}
 _ESCAPED = str.maketrans({character: "\\" + letter for letter, character in _ESCAPES.items()})
-_NOT_FINITE = ("inf", "infinity", "nan")
 _BATCH = 10_000
 
 
@@ -106,7 +105,7 @@ def read(lines: Sequence[str], file: str, machine: str) -> Image:
 def _parse_double(line: str) -> float | None:
     word = line.strip()
     unsigned = word[1:] if word[:1] in "+-" else word
-    return float(word) if unsigned.lower() in _NOT_FINITE else parse_double(word)
+    return float(word) if unsigned.lower() in NOT_FINITE else parse_double(word)
 
 
 def _parse_word(line: str) -> int | None:

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from asm.source import Mistake, Source, Token, foreign_character, unexpected
+from asm.columns import without_final_blanks
+from asm.mnemonics import likely_mnemonic, unknown_mnemonic
+from asm.source import Mistake, Source, Token, unexpected
 from asm.syntax import Syntax, Translation
-from asm.words import operands_of, split_words, tidy_line, without_final_blanks
+from asm.words import operands_of, split_words, tidy_line
 from common.diagnostics import excerpt
 from common.image import Image
 from common.isa import Instruction, Operand
-from common.limits import MAX_INSTRUCTIONS
+from common.limits import MAX_INSTRUCTIONS, too_much_code
 from common.machines.scc150 import BY_MNEMONIC, INSP, ISA, NUMBER, REGISTER, REGISTERS
 from common.numbers import fits, parse_decimal
 from common.sourcemap import SourceMap
@@ -23,46 +25,42 @@ _EXPECTED = {
 }
 
 
-class Scc150Syntax(Syntax):
-    isa = ISA
+def translate(source: Source) -> Translation:
+    lines = without_final_blanks(source.lines)
+    code: list[int] = []
+    if not lines:
+        source.error(1, "the file is empty: it has no code")
+    elif len(lines) > MAX_INSTRUCTIONS:
+        source.error(MAX_INSTRUCTIONS + 1, too_much_code(MAX_INSTRUCTIONS))
+    else:
+        for number, text in enumerate(lines, 1):
+            try:
+                code += ISA.encode(_instruction(source, text, number))
+            except Mistake as mistake:
+                source.report(mistake)
+    return Translation(Image(ISA.name, code, strings=lines), list(range(1, len(lines) + 1)))
 
-    def translate(self, source: Source) -> Translation:
-        lines = without_final_blanks(source.lines)
-        code: list[int] = []
-        if not lines:
-            source.error(1, "the file is empty: it has no code")
-        elif len(lines) > MAX_INSTRUCTIONS:
-            message = f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions"
-            source.error(MAX_INSTRUCTIONS + 1, message)
-        else:
-            for number, text in enumerate(lines, 1):
-                try:
-                    code += ISA.encode(_instruction(source, text, number))
-                except Mistake as mistake:
-                    source.report(mistake)
-        return Translation(Image(ISA.name, code, strings=lines), list(range(1, len(lines) + 1)))
 
-    def format(self, lines: Sequence[str], line_numbers: bool) -> list[str]:
-        scratch = Source("", lines)
-        tidied = []
-        for text in without_final_blanks(lines):
-            words, comment = split_words(text, 1, _COMMENT)
-            is_sound = _meaning(scratch, text) is not None
-            tidied.append(
-                tidy_line((word.text.upper() for word in words), comment.strip()) if is_sound else text
-            )
-        return tidied
+def format_lines(lines: Sequence[str]) -> list[str]:
+    scratch = Source("", lines)
+    tidied = []
+    for text in without_final_blanks(lines):
+        words, comment = split_words(text, 1, _COMMENT)
+        is_sound = _meaning(scratch, text) is not None
+        tidied.append(tidy_line((word.text.upper() for word in words), comment.strip()) if is_sound else text)
+    return tidied
 
-    def disassemble(
-        self, image: Image, instructions: Sequence[Instruction | None], source_map: SourceMap | None
-    ) -> list[str]:
-        """The object file has the source, for its listing. Where the two disagree, the words count."""
-        scratch = Source("", image.strings)
-        return [
-            text if _meaning(scratch, text) == instruction else ISA.text(instruction, 0, {}, {})
-            for text, instruction in zip(image.strings, instructions, strict=True)
-            if instruction
-        ]
+
+def disassemble(
+    image: Image, instructions: Sequence[Instruction | None], source_map: SourceMap | None
+) -> list[str]:
+    """The object file has the source, for its listing. Where the two disagree, the words count."""
+    scratch = Source("", image.strings)
+    return [
+        text if _meaning(scratch, text) == instruction else ISA.text(instruction, 0, {}, {})
+        for text, instruction in zip(image.strings, instructions, strict=True)
+        if instruction
+    ]
 
 
 def _meaning(source: Source, text: str) -> Instruction | None:
@@ -90,9 +88,7 @@ def _unknown_mnemonic(source: Source, word: Token) -> Mistake:
         return Mistake(word, "SCC150 has no labels", "JMP takes the number of a line, counted from 0")
     if not word.text[0].isalpha():
         return unexpected(word, "a mnemonic", "//")
-    help = source.did_you_mean(word.text, BY_MNEMONIC) or f"the mnemonics are {', '.join(BY_MNEMONIC)}"
-    unknown = Mistake(word, f"unknown mnemonic {excerpt(word.text)}", help)
-    return foreign_character(word, "a mnemonic") or unknown
+    return unknown_mnemonic(word, likely_mnemonic(source, word.text, BY_MNEMONIC), BY_MNEMONIC)
 
 
 def _operand(source: Source, role: str, word: Token) -> Operand:
@@ -102,9 +98,7 @@ def _operand(source: Source, role: str, word: Token) -> Operand:
             raise Mistake(word, "only PRT may name INSP", "to go to a line, use SET REGX 0 and then JMP")
         return Operand(REGISTER, REGISTERS.index(name))
     if number is None or role not in ("value", "line"):
-        mistake = unexpected(word, _EXPECTED[role], "//")
-        mistake.help = mistake.help or _operand_help(source, role, word)
-        raise mistake
+        raise unexpected(word, _EXPECTED[role], "//", _operand_help(source, role, word))
     if role == "line" and number < 0:
         raise Mistake(word, "JMP cannot go to a negative line", "lines are counted from 0, at the top")
     if not fits(number, 32):
@@ -124,4 +118,4 @@ def _operand_help(source: Source, role: str, word: Token) -> str:
     return source.did_you_mean(word.text, alike) or f"the registers are {', '.join(allowed)}"
 
 
-SYNTAX = Scc150Syntax()
+SYNTAX = Syntax(ISA, translate, disassemble, format_lines)

@@ -1,10 +1,13 @@
 """The signed-decimal machine: an accumulator, and 10,000 cells of ten digits."""
 
+import re
+
 from avm.core.machine import Machine, Options
 from avm.core.ops import Ops, Value
 from avm.core.program import Program
 from avm.core.state import State
 from avm.core.stops import Fault
+from avm.core.streams import BLANKS, Input
 from common.diagnostics import excerpt
 from common.isa import Instruction, Operand
 from common.machines.signed_decimal import ISA
@@ -14,6 +17,8 @@ from common.numbers import parse_decimal
 ACC, NEXT_INPUT = range(2)
 
 _COMPARISONS = {"EQU": "eq", "NEQU": "ne", "GTE": "ge", "SLT": "lt"}
+_GROUPED = r"[+-][0-9][ \t]+[0-9]{4}[ \t]+[0-9]{4}"
+_PROMPT = "number: "
 _PRINTED = "{}\n".format
 _ECHOED = "value read is {}\n".format
 
@@ -124,7 +129,9 @@ def _overflow(result: int) -> Fault:
 def _input_number(state: State, index: int) -> int:
     """The file's own input comes first, and then standard input."""
     in_file = state.machine.program.image.strings
-    word = in_file[index] if index < len(in_file) else state.input.peek_word("number: ")
+    if index >= len(in_file) and (grouped := _take_grouped_number(state.input)) is not None:
+        return grouped
+    word = in_file[index] if index < len(in_file) else state.input.peek_word(_PROMPT)
     if word is None:
         help = "give more numbers, in the file's input part or on standard input"
         raise Fault(f"the input has ended, after {index:,} number{'s' * (index != 1)}", help)
@@ -136,6 +143,20 @@ def _input_number(state: State, index: int) -> int:
     if index >= len(in_file):
         state.input.take_word()
     return value
+
+
+def _take_grouped_number(input: Input) -> int | None:
+    """A whole line laid out as the file's input part has it, `+0 0000 0012`, is one number and not three."""
+    if input.peek_word(_PROMPT) is None:
+        return None
+    while not (line := (input.peek_line() or "").strip(BLANKS)):
+        input.take_line()
+    is_whole_line = input.position[1] == 0
+    if not is_whole_line or not re.fullmatch(_GROUPED, line):
+        return None
+    for _ in line.split():
+        input.take_word()
+    return int("".join(line.split()))
 
 
 MACHINE = SignedDecimal

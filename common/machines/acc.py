@@ -15,6 +15,7 @@ BITS, CLASSIC_BITS = 16, 32
 
 # The operand modes. A shape names them too, and has `value` or `offset` for "a number or a variable".
 NUMBER, VARIABLE, LABEL = "number", "variable", "label"
+INVENTED_PREFIXES = {LABEL: "L", VARIABLE: "V"}  # with its address, for one whose real name is lost
 
 # fmt: off
 ROWS = (
@@ -92,7 +93,8 @@ class AccSet(InstructionSet):
             if mode == NUMBER:
                 words.append(str(value))
             else:
-                words.append((code if mode == LABEL else data).get(value) or invented_name(mode, value))
+                names = code if mode == LABEL else data
+                words.append(names.get(value) or f"{INVENTED_PREFIXES[mode]}{value}")
         return " ".join(words)
 
     def evidence(self, statement: str) -> int:
@@ -107,11 +109,6 @@ class AccSet(InstructionSet):
 def takes_number(role: str) -> bool:
     """Whether a number may stand for this word of a row's shape."""
     return role not in (VARIABLE, LABEL)
-
-
-def invented_name(mode: str, address: int) -> str:
-    """For a label or variable whose real name is lost."""
-    return f"{'L' if mode == LABEL else 'V'}{address}"
 
 
 def word_range(bits: int) -> str:

@@ -75,6 +75,13 @@ IN_CODE = [
     ("icmp 100, 200", "200", "icopy 200"),
     ("sinsert 'a', 0, [r1]", "'a'", "icopy 'a'"),
     ("icopy 0x100000000, r0", "0x100000000", "32 bits"),
+    ("bra +2097152", "+2097152", "jump to a label instead"),
+    ("call 4194304", "4194304", "jump to a label instead"),
+    ("INT: nop|bra INT_1|INT_1: halt", "INT", "is a section, so it cannot be a label"),
+    ("nop|STRING:||halt", "STRING", "is a section, so it cannot be a label"),
+    ("xor r1, r2", "xor", "did you mean ixor?"),
+    ("ineg r1", "ineg", "no such operation"),
+    ("icopy --5, r0", "--5", "one sign"),
     ("bra 4194304", "4194304", "0 to 4194303"),
     ("bra +2097152", "+2097152", "-2097152 to 2097151"),
     ("x: 5|icopy x, r0|bra x", "5", "INT section"),
@@ -97,6 +104,13 @@ IN_DATA = [
     ("INT x: [10] DOUBLE [16777207]", "[16777207]", "16,777,216"),
     ("DOUBLE x: 0x10", "0x10", "INT section"),
     ("DOUBLE x: nan", "nan", "written in decimal"),
+    ("DOUBLE x: -inf", "-inf", "ddiv gives inf"),
+    ("DOUBLE|x: 1.0|inf|2.5|3.5", "inf", "expected a double"),
+    ("DOUBLE|x: 1.0|inf|2|3.5", "inf", "expected a double"),
+    ("DOUBLE|x: 1.0|strng|2.5|3.5", "strng", "expected a double"),
+    ("INT|x: 1|cod|y: 2|z: 3", "cod", "undefined label"),
+    ('INT|x: 1|STRNG|[3] "a"|"b"', "STRNG", "did you mean STRING?"),
+    ('STRING|x: "a"|INTT|1|2', "INTT", "did you mean INT?"),
     ("DOUBLE x: 1e999", "1e999", "too large"),
     ("STRING x: hello there", "hello", "double quotes"),
     ("STRING x: 'hello'", "'hello'", "double quotes"),
@@ -148,6 +162,13 @@ def test_all_errors_come_in_the_order_of_the_file():
         *[(1, "08"), (1, "a"), (1, "09")],
         *[(3, "b"), (4, "icpy"), (5, "b"), (6, "c"), (6, "d")],
     ]
+
+
+def test_a_double_that_source_cannot_express_is_marked_in_the_disassembly():
+    source = asm.disassemble("# another tool\n0 3 0 1\n1.5\ninf\n2.5\n00000000\n")
+    (diagnostic,) = refused(source)
+    assert marked(diagnostic) == "inf"
+    assert "# source cannot express this double" in diagnostic.source_line
 
 
 def test_the_form_of_a_message():

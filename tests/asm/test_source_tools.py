@@ -90,3 +90,10 @@ def test_formatting():
 def test_the_library_loads_no_command_line_library():
     script = "import asm, sys; asm.assemble('CODE halt', machine='ace'); sys.exit('typer' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_an_invented_name_never_takes_a_real_one():
+    assembly = asm.assemble("ASG L2 0\nEQU 0 L2\nEQU 0 end\nASG end 0\nHALT 0 0")
+    source = asm.disassemble(assembly.text, map_text=assembly.map_text.replace('"end"', '"no name"'))
+    assert "ASG L2x 0000" in source
+    assert asm.assemble(source).text == assembly.text

@@ -125,3 +125,20 @@ def test_random_programs_mostly_run_long_and_sometimes_fault():
     runs = [run_source(*program(random.Random(seed)), max_steps=1500) for seed in range(20)]
     assert sum(done.steps > 1000 for done in runs) > len(runs) / 2
     assert any(done.status == "fault" for done in runs)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("input", "numbers"),
+    [
+        ("+0 0000 0012\n-1 0002 0003\n4", [12, -100020003, 4]),
+        ("5\n\n  +0\t0000  0012 \n6 7", [5, 12, 6]),
+        ("1 2000 3000", [1, 2000, 3000]),
+        ("+1 2000 300", [1, 2000, 300]),
+        ("+1 2000 3000 4", [1, 2000, 3000]),
+        ("9 +1 2000 3000", [9, 1, 2000]),
+    ],
+)
+def test_a_line_of_input_in_the_documents_layout_is_one_number(input, numbers, engine):
+    done = run("READ a 0|READ b 0|READ r 0", input, engine=engine)
+    assert (done.status, [done.value(name) for name in "abr"]) == ("halted", numbers)

@@ -132,6 +132,12 @@ def test_a_mistake_gets_one_located_message(line, column, words):
     assert words in str(error)
 
 
+@pytest.mark.parametrize("mnemonic", ["XOR", "NOR", "NAND", "NOT", "ROR", "CMP"])
+def test_an_operation_that_the_machine_lacks_is_no_misspelling(mnemonic):
+    (error,) = errors(f"{mnemonic} REGA 1")
+    assert error.help.startswith("the mnemonics are")
+
+
 def test_all_mistakes_are_reported_and_an_empty_file_is_one():
     assert [error.line for error in errors("SET\n\nNOP\nJMP x")] == [1, 4]
     assert "empty" in errors("\n\n")[0].message

@@ -4,12 +4,11 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from asm.source import Token
+from asm.source import Token, looks_like_comment
 from common.machines.acc import BY_MNEMONIC
 from common.numbers import parse_decimal
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-COMMENT_MARKS = ("//", "/*", "#", ";", "--")
 
 _LABEL = re.compile(r"\s*+([^\s:]++):")
 _WORD = re.compile(r"\S+")
@@ -30,14 +29,14 @@ class Line(NamedTuple):
         return (
             len(self.words) == 2
             and is_number(self.words[1])
-            and not (self.labels or self.is_instruction or is_comment(self.words[0]))
+            and not (self.labels or self.is_instruction or looks_like_comment(self.words[0].text))
         )
 
 
 def split(text: str, number: int) -> Line:
     labels = []
     position = 0
-    while (label := _LABEL.match(text, position)) and not label[1].startswith(COMMENT_MARKS):
+    while (label := _LABEL.match(text, position)) and not looks_like_comment(label[1]):
         labels.append(Token(label[1], number, label.start(1) + 1))
         position = label.end()
     words = islice(_WORD.finditer(text, position), _MOST_WORDS)
@@ -46,8 +45,3 @@ def split(text: str, number: int) -> Line:
 
 def is_number(word: Token) -> bool:
     return parse_decimal(word.text) is not None
-
-
-def is_comment(word: Token) -> bool:
-    """Whether it would start a comment in some other language."""
-    return word.text.startswith(COMMENT_MARKS)

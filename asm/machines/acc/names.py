@@ -2,10 +2,10 @@
 
 from string import digits
 
-from asm.machines.acc.lines import NAME, is_comment, is_number
-from asm.source import Mistake, Source, Token, foreign_character, unexpected
+from asm.machines.acc.lines import NAME, is_number
+from asm.source import Mistake, Source, Token, foreign_character, looks_like_comment, unexpected
 from asm.symbols import Symbols
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.machines.acc import BY_MNEMONIC, LABEL, VARIABLE
 
 NO_COMMENTS = "the ACC language has no comments"
@@ -37,13 +37,13 @@ class Names:
         """These stand on a faulty line, which may have been meant to define them."""
         self._excused.update(word.text.partition(":")[0] for word in words)
 
-    def address(self, use: Token, mode: str) -> int:
-        """Of a label or a variable. One that is unknown is reported."""
+    def address(self, use: Token, mode: str, expected: str) -> int:
+        """Of a label or a variable. One that is unknown is reported; `expected` is what may stand here."""
         own, other = (self.labels, self.variables) if mode == LABEL else (self.variables, self.labels)
         if symbol := own.defined.get(use.text):
             return symbol.value
         if not NAME.fullmatch(use.text):
-            self.source.report(_not_a_name(use, mode))
+            self.source.report(unexpected(use, expected, help=_why_no_name(use)))
         elif use.text not in self._excused:
             message = f"{'undefined' if mode == LABEL else 'undeclared'} {mode} {excerpt(use.text)}"
             self.source.error(use, message, self._mend(use.text, own, other))
@@ -63,7 +63,7 @@ class Names:
     def _mend(self, name: str, own: Symbols, other: Symbols) -> str:
         if name in BY_MNEMONIC:
             return f"{name} is an instruction: it cannot be a name, and needs a line of its own"
-        short = excerpt(name).strip("'")
+        short = shortened(name)
         mend = f"put {short}: before an instruction" if own is self.labels else f"add the line {short} 0"
         if namesake := other.defined.get(name):
             return f"line {namesake.line} makes {short} a {other.noun}, not a {own.noun}; {mend}"
@@ -74,16 +74,17 @@ class Names:
         return mend
 
 
-def _not_a_name(use: Token, mode: str) -> Mistake:
-    mistake = unexpected(use, f"a {mode}")
-    if is_comment(use):
-        mistake.help = NO_COMMENTS
-    elif is_number(use):
-        mistake.help = "a jump goes to a label, never to an address"
-    elif use.text.endswith(":"):
-        mistake.help = "a label has its colon only where it is defined, at the start of a line"
-    elif "," in use.text or ";" in use.text:
-        mistake.help = "only white space may follow an operand"
-    elif use.text[0] in "+-" + digits and mistake.at == use:
-        mistake.help = "a number is whole and decimal, such as 12 or -7, and a name starts with a letter"
-    return mistake
+def _why_no_name(use: Token) -> str | None:
+    if looks_like_comment(use.text):
+        return NO_COMMENTS
+    if is_number(use):
+        return "a jump goes to a label, never to an address"
+    if use.text.endswith(":"):
+        return "a label has its colon only where it is defined, at the start of a line"
+    if "," in use.text or ";" in use.text:
+        return "only white space may follow an operand"
+    if use.text in ("+", "-"):
+        return "a sign stands directly before its digits, as in -7"
+    if use.text[0] in "+-" + digits:
+        return "a number is whole and decimal, such as 12 or -7, and a name starts with a letter"
+    return None

@@ -3,13 +3,13 @@
 from itertools import pairwise
 
 from asm.machines.acc.guesses import Guesses
-from asm.machines.acc.lines import NAME, Line, is_comment, is_number, split
+from asm.machines.acc.lines import NAME, Line, is_number, split
 from asm.machines.acc.names import NO_COMMENTS, Names
-from asm.source import Source, Token, foreign_character
+from asm.source import Source, Token, foreign_character, looks_like_comment
 from asm.syntax import Translation
 from common.diagnostics import excerpt
 from common.image import Image
-from common.isa import Instruction, Operand, Row
+from common.isa import Instruction, Operand, Row, any_of
 from common.limits import MAX_INSTRUCTIONS
 from common.machines.acc import (
     BITS,
@@ -24,7 +24,7 @@ from common.machines.acc import (
 )
 from common.numbers import fits, parse_decimal
 
-_INSTRUCTION_START = rf"\s*+(?:[^\s:]++:\s*+)*+(?:{'|'.join(BY_MNEMONIC)})(?!\S)"
+_INSTRUCTION_START = rf"\s*+(?:[^\s:]++:\s*+)*+{any_of(BY_MNEMONIC)}(?!\S)"
 _NEEDS = {
     "": "no operand",
     "label": "a label",
@@ -35,9 +35,13 @@ _NEEDS = {
 }
 
 
+def translate(source: Source) -> Translation:
+    source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
+    return Parser(source).translate()
+
+
 class Parser:
     def __init__(self, source: Source) -> None:
-        source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
         self.source = source
         self.lines = [split(text, number) for number, text in enumerate(source.lines, 1) if text.strip()]
         self.names = Names(source)
@@ -97,7 +101,7 @@ class Parser:
         rest = first._replace(text=self.source.lines[first.line - 1][first.column - 1 :].rstrip())
         message = f"text after the instruction: {excerpt(rest.text)}"
         help = f"{row.mnemonic} takes {_NEEDS[row.shape]}, and a line holds one statement"
-        if is_comment(first):
+        if looks_like_comment(first.text):
             help = NO_COMMENTS
         elif foreign := foreign_character(first, "code"):
             help = str(foreign)
@@ -105,7 +109,7 @@ class Parser:
             self.source.warn(rest, f"ignoring {message}", help)
         else:
             self.source.error(rest, message, help)
-            self.names.excuse([] if is_comment(first) else list(extra))
+            self.names.excuse([] if looks_like_comment(first.text) else list(extra))
 
     def _instruction(self, mnemonic: Token, *words: Token) -> Instruction:
         row = BY_MNEMONIC[mnemonic.text]
@@ -114,9 +118,11 @@ class Parser:
 
     def _operand(self, row: Row, role: str, word: Token) -> Operand:
         if role == LABEL:
-            return Operand(LABEL, self.names.address(word, LABEL))
+            return Operand(LABEL, self.names.address(word, LABEL, _NEEDS[role]))
         if not is_number(word):
-            return Operand(VARIABLE, self.names.address(word, VARIABLE))
+            return Operand(
+                VARIABLE, self.names.address(word, VARIABLE, _NEEDS["value" if takes_number(role) else role])
+            )
         if not takes_number(role):
             message = f"{row.mnemonic} needs {_NEEDS[row.shape]}, but {excerpt(word.text)} is a number"
             self.source.error(

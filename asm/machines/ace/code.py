@@ -8,9 +8,9 @@ from asm.machines.ace.statements import LITERAL, Statement
 from asm.machines.ace.tokens import Line
 from asm.machines.ace.words import ICOPY, PIECE_BITS, DoesNotFit, icopy_length, words_of
 from asm.source import Source, Token
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.isa import Operand
-from common.limits import MAX_INSTRUCTIONS
+from common.limits import MAX_INSTRUCTIONS, too_much_code
 from common.machines.ace.encoding import ABSOLUTE, RELATIVE
 from common.machines.ace.table import FORMS
 
@@ -67,11 +67,8 @@ class Code:
                 words += encoded
                 lines += [number] * len(encoded)
         if len(words) > MAX_INSTRUCTIONS:
-            self.report_too_long(lines[MAX_INSTRUCTIONS])
+            self.source.error(lines[MAX_INSTRUCTIONS], too_much_code(MAX_INSTRUCTIONS))
         return words, lines
-
-    def report_too_long(self, number: int) -> None:
-        self.source.error(number, f"the code is longer than the limit of {MAX_INSTRUCTIONS:,} instructions")
 
     def _lay_out(self) -> None:
         lengths = [1] * len(self.entries)
@@ -145,7 +142,9 @@ class Code:
         message = f"{subject} does not fit here: there is room for {problem.lowest} to {problem.highest}"
         used = {operand.value for operand in statement.operands if not isinstance(operand, str)}
         spare = f"r{min({0, 1, 2, 3} - used)}"
-        help = f"put it in a spare register first: icopy {at.text[:40]}, {spare} then use {spare} here"
+        help = f"put it in a spare register first: icopy {shortened(at.text)}, {spare} then use {spare} here"
+        if FORMS[statement.row.mnemonic] == "jump":
+            help = "jump to a label instead"
         self.source.error(at, message, help)
 
     def _statement(self, index: int) -> Statement:

@@ -1,29 +1,35 @@
 """An Ace image as source again."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from asm.machines.ace.formatter import code_line, data_line, with_comment
 from asm.machines.ace.literals import ESCAPES
 from asm.machines.ace.tokens import KEYWORDS, NAME, Line
+from asm.naming import NamesByAddress, addresses_of, first_names, real_names, with_invented
 from common.image import Image
 from common.isa import Instruction
 from common.machines.ace import ISA, SECTIONS
 from common.machines.ace.encoding import ABSOLUTE, LARGE, RELATIVE, SMALL
-from common.sourcemap import SourceMap
+from common.sourcemap import SourceMap, Symbol
 
 _ESCAPED = {character: "\\" + letter for letter, character in ESCAPES.items() if letter not in "'?"}
 _SHORTEST_BLOCK = 4
 
-Names = dict[int, list[str]]
 
-
-def disassemble(image: Image, instructions: Sequence[Instruction], source_map: SourceMap | None) -> list[str]:
+def disassemble(
+    image: Image, decoded: Sequence[Instruction | None], source_map: SourceMap | None
+) -> list[str]:
+    instructions = list(filter(None, decoded))
     sections: list[Sequence[int | float | str]] = [image.ints, image.doubles, image.strings]
-    data, code = _names(source_map, sum(map(len, sections)), len(instructions))
-    _name_jump_targets(instructions, code, data)
+    cells = sum(map(len, sections))
+    data = real_names(source_map, "data", lambda symbol: _is_usable(symbol, cells))
+    taken = addresses_of(data)
+    code = real_names(
+        source_map, "code", lambda symbol: _is_usable(symbol, len(instructions)) and symbol.name not in taken
+    )
+    code = with_invented(code, _jump_targets(instructions), "L", taken)
     lines: list[str] = []
     address = 0
     for section, values in zip(SECTIONS, sections, strict=False):
@@ -35,32 +41,21 @@ def disassemble(image: Image, instructions: Sequence[Instruction], source_map: S
     return [*lines, "CODE", *_code_lines(instructions, code, data, source_map)]
 
 
-def _names(source_map: SourceMap | None, cells: int, instructions: int) -> tuple[Names, Names]:
-    """The map's data labels and code labels by address, without any that `asm` would refuse."""
-    data: Names = defaultdict(list)
-    code: Names = defaultdict(list)
-    for name, symbol in {
-        symbol.name: symbol for symbol in (source_map.symbols if source_map else ())
-    }.items():
-        names, end = (code, instructions) if symbol.kind == "code" else (data, cells)
-        if NAME.fullmatch(name) and name not in KEYWORDS and 0 <= symbol.value <= end:
-            names[symbol.value].append(name)
-    return data, code
+def _is_usable(symbol: Symbol, end: int) -> bool:
+    return (
+        NAME.fullmatch(symbol.name) is not None and symbol.name not in KEYWORDS and 0 <= symbol.value <= end
+    )
 
 
-def _name_jump_targets(instructions: Sequence[Instruction], code: Names, data: Names) -> None:
-    taken = {name for names in (*code.values(), *data.values()) for name in names}
+def _jump_targets(instructions: Sequence[Instruction]) -> Iterator[int]:
     for address, (_, operands) in enumerate(instructions):
         if operands and operands[0].mode in (ABSOLUTE, RELATIVE):
             target = operands[0].value + (address if operands[0].mode == RELATIVE else 0)
-            if 0 <= target <= len(instructions) and target not in code:
-                name = f"L{target}"
-                while name in taken:
-                    name += "_"
-                code[target].append(name)
+            if 0 <= target <= len(instructions):
+                yield target
 
 
-def _data_lines(values: Sequence[int | float | str], base: int, names: Names) -> Iterator[str]:
+def _data_lines(values: Sequence[int | float | str], base: int, names: NamesByAddress) -> Iterator[str]:
     edges = sorted(
         {0, len(values), *(address - base for address in names if 0 <= address - base < len(values))}
     )
@@ -80,7 +75,11 @@ def _data_lines(values: Sequence[int | float | str], base: int, names: Names) ->
 def _value_text(value: int | float | str) -> str:
     if isinstance(value, str):
         return '"' + "".join(map(_character_text, value)) + '"'
-    return repr(value) if math.isfinite(value) else f"{value} # source cannot express this double"
+    return (
+        repr(value)
+        if math.isfinite(value)
+        else f"{value} # source cannot express this double, so asm refuses this line"
+    )
 
 
 def _character_text(character: str) -> str:
@@ -91,20 +90,22 @@ def _character_text(character: str) -> str:
 
 
 def _code_lines(
-    instructions: Sequence[Instruction], names: Names, data: Names, source_map: SourceMap | None
+    instructions: Sequence[Instruction],
+    names: NamesByAddress,
+    data: NamesByAddress,
+    source_map: SourceMap | None,
 ) -> Iterator[str]:
-    first_names = {address: labels[0] for address, labels in names.items()}
-    values = {name: address for named in (data, names) for address in named for name in named[address]}
+    labels, values = first_names(names), addresses_of(data) | addresses_of(names)
     for address, instruction in enumerate(instructions):
         yield from (f"{name}:" for name in names.get(address, ()))
-        mnemonic, _, text = ISA.text(instruction, address, first_names, {}).partition(" ")
+        mnemonic, _, text = ISA.text(instruction, address, labels, {}).partition(" ")
         operands = text.split(", ")
         if source_map and (number := source_map.line_at(address)):
             _restore_labels(operands, instruction, source_map.source[number - 1], values)
         comment = f"# {address}"
         if instruction.operands and instruction.operands[0].mode == ABSOLUTE:
             # A label here would assemble to a relative jump, which is another word.
-            target = first_names.get(instruction.operands[0].value)
+            target = labels.get(instruction.operands[0].value)
             comment += f", to {target}" if target else ""
         yield with_comment(code_line("", mnemonic, ", ".join(operands)), comment)
     yield from (f"{name}:" for name in names.get(len(instructions), ()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from asm.columns import at_column, comment_line, without_final_blanks
 from asm.machines.ace.tokens import NAME, PUNCTUATION, Line, keyword, label_spellings
 from common.machines.ace import SECTIONS
 from common.machines.ace.table import BY_MNEMONIC, REGISTER_NUMBERS
@@ -18,33 +19,25 @@ def format_lines(lines: Sequence[str]) -> list[str]:
         sections = [name for word in line.words if (name := keyword(word, labels)) in SECTIONS]
         in_code = sections[-1] == "CODE" if sections else in_code
         if not line.words:
-            tidied.append(_comment_line(line, _CODE_COLUMN if in_code else _DATA_COLUMN))
+            indent, column = text.expandtabs().find("#"), _CODE_COLUMN if in_code else _DATA_COLUMN
+            tidied.append(comment_line(line.comment, indent, column, _COMMENT_COLUMN))
         elif (statement := _statement(line, labels, in_code)) is None:
             tidied.append(text)
         else:
             tidied.append(with_comment(statement, line.comment))
-    while tidied and not tidied[-1]:
-        tidied.pop()
-    return tidied
+    return without_final_blanks(tidied)
 
 
 def with_comment(statement: str, comment: str) -> str:
-    return f"{statement + ' ':{_COMMENT_COLUMN}}{comment}".rstrip()
+    return at_column(statement, _COMMENT_COLUMN, comment)
 
 
 def code_line(labels: str, mnemonic: str, operands: str) -> str:
-    return f"{labels + ' ':{_CODE_COLUMN}}{mnemonic:{_MNEMONIC_WIDTH}}{operands}".rstrip()
+    return at_column(labels, _CODE_COLUMN, at_column(mnemonic, _MNEMONIC_WIDTH, operands))
 
 
 def data_line(labels: str, values: str) -> str:
-    return f"{labels + ' ':{_DATA_COLUMN}}{values}".rstrip()
-
-
-def _comment_line(line: Line, statement_column: int) -> str:
-    """A comment keeps to the nearest of three places: the margin, the statements, the other comments."""
-    indent = line.text.expandtabs().find("#")
-    column = 0 if indent <= 0 else _COMMENT_COLUMN if indent > 24 else statement_column
-    return (" " * column + line.comment).rstrip()
+    return at_column(labels, _DATA_COLUMN, values)
 
 
 def _statement(line: Line, labels: set[str], in_code: bool) -> str | None:

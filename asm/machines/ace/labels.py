@@ -5,7 +5,7 @@ import re
 from asm.machines.ace.tokens import KEYWORDS, NAME, Line, label_spellings
 from asm.source import Mistake, Source, Token, foreign_character
 from asm.symbols import Symbols
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.machines.ace import SECTIONS
 from common.machines.ace.table import BY_MNEMONIC
 from common.sourcemap import Symbol, SymbolKind
@@ -42,7 +42,7 @@ class Labels(Symbols):
         if _LIKE_A_REGISTER.fullmatch(use.text):
             self.source.error(use, f"there is no register {excerpt(use.text)}", "they are r0 to r63")
         else:
-            self.resolve(use, f"define it by writing {use.text[:40]}: before an instruction or a value")
+            self.resolve(use, f"define it by writing {shortened(use.text)}: before an instruction or a value")
 
 
 def _bad_name(name: Token) -> Mistake | None:

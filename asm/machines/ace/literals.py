@@ -6,7 +6,7 @@ import re
 from asm.machines.ace.tokens import Line
 from asm.source import Mistake, Token, typographic_mistake, unexpected
 from common.diagnostics import excerpt
-from common.numbers import fits, parse_decimal, parse_double, wrap
+from common.numbers import NOT_FINITE, fits, parse_decimal, parse_double, wrap
 
 ESCAPES = dict(zip("abfnrtv\\'\"?", "\a\b\f\n\r\t\v\\'\"?", strict=True))
 
@@ -40,9 +40,10 @@ def read_double(line: Line, index: int) -> float:
     word = line.words[index]
     value = parse_double(word)
     if value is None:
-        mistake = _wrong_type(line, index, "a double")
-        mistake.help = mistake.help or "a double is written in decimal, like 2, -0.5 or 6.02e23"
-        raise mistake
+        help = "a double is written in decimal, like 2, -0.5 or 6.02e23"
+        if word.lstrip("+-").lower() in NOT_FINITE:
+            help = "a double is written in decimal; ddiv gives inf for 1.0 / 0.0, and nan for 0.0 / 0.0"
+        raise _wrong_type(line, index, "a double", help)
     if math.isinf(value):
         help = "the largest double is about 1.8e308"
         raise Mistake(line.token(index), f"{excerpt(word)} is too large for a double", help)
@@ -51,9 +52,7 @@ def read_double(line: Line, index: int) -> float:
 
 def read_string(line: Line, index: int) -> str:
     if not line.words[index].startswith('"'):
-        mistake = _wrong_type(line, index, "a string")
-        mistake.help = mistake.help or 'a string stands in double quotes: "like this"'
-        raise mistake
+        raise _wrong_type(line, index, "a string", 'a string stands in double quotes: "like this"')
     return _quoted(line, index, 0, "string")
 
 
@@ -66,22 +65,19 @@ def section_for(word: str) -> str | None:
     return None if parse_double(word) is None else "DOUBLE"
 
 
-def _wrong_type(line: Line, index: int, expected: str) -> Mistake:
+def _wrong_type(line: Line, index: int, expected: str, help: str | None = None) -> Mistake:
     word = line.word(index)
-    mistake = unexpected(line.token(index), expected, comment_mark="#")
-    if mistake.help:
-        return mistake
     if section := section_for(word):
-        mistake.help = f"a value like this belongs in the {section} section"
-    elif _SUM.fullmatch(word):
-        mistake.help = "the assembler does no arithmetic, and a sign stands directly before its digits"
+        help = f"a value like this belongs in the {section} section"
+    elif _SUM.fullmatch(word) and word.lstrip("+-").lower() not in NOT_FINITE:
+        help = "the assembler does no arithmetic, and a sign stands directly before its digits"
     elif word.endswith(";"):
-        mistake.help = "remove the semicolon; a comment starts with #"
+        help = "remove the semicolon; a comment starts with #"
     elif word.startswith(("$", "%", "@", "&")):
-        mistake.help = f"write it without the {word[0]}"
+        help = f"write it without the {word[0]}"
     elif word.startswith("("):
-        mistake.help = "memory is reached with square brackets, as in [r1]"
-    return mistake
+        help = "memory is reached with square brackets, as in [r1]"
+    return unexpected(line.token(index), expected, "#", help)
 
 
 def _bit_pattern(line: Line, index: int, base: int) -> int:

@@ -5,21 +5,28 @@ A wrong line is reported and then taken for what it most likely means, so that o
 
 from asm.machines.ace.code import Code, Entry
 from asm.machines.ace.data import Data
-from asm.machines.ace.guesses import lacks_colon, not_an_instruction, section_meant
+from asm.machines.ace.guesses import lacks_colon, not_an_instruction, section_meant, section_of_what_follows
 from asm.machines.ace.labels import Labels
 from asm.machines.ace.literals import section_for
 from asm.machines.ace.statements import StatementReader
 from asm.machines.ace.tokens import Line, keyword
 from asm.source import Mistake, Source, unexpected
 from asm.syntax import Translation
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.image import Image
+from common.isa import any_of
 from common.limits import MAX_INSTRUCTIONS
 from common.machines.ace import ISA, SECTIONS
 from common.machines.ace.table import BY_MNEMONIC
 
+_INSTRUCTION_START = rf"\s*+(?:\w++\s*+:\s*+)*+{any_of(BY_MNEMONIC)}"
 _ORDER = "the sections are INT, DOUBLE, STRING and CODE, in this order, each at most once"
 _LINES_REMEMBERED = 50_000
+
+
+def translate(source: Source) -> Translation:
+    source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
+    return Parser(source).translate()
 
 
 class Parser:
@@ -43,9 +50,6 @@ class Parser:
             if entry is not None:
                 entries.append(entry)
                 numbers.append(number)
-                if len(entries) > MAX_INSTRUCTIONS:
-                    self.code.report_too_long(number)
-                    return Translation(Image(ISA.name, ()), ())
         if not entries and ("CODE" in self._opened or not self.source.failed):
             number = self._opened.get("CODE", len(self.source.lines) or 1)
             help = "a program needs a CODE section with at least one instruction"
@@ -91,7 +95,13 @@ class Parser:
         at = line.token(index)
         if line.has_label_at(index):
             after = line.word(index + 2)
-            if section in self._opened or (self.section and after and after not in BY_MNEMONIC):
+            comes_next = section_of_what_follows(line, index + 2, self.labels)
+            labels_code = section != "CODE" and self.section == comes_next == "CODE"
+            if (
+                section in self._opened
+                or labels_code
+                or (self.section and after and after not in BY_MNEMONIC)
+            ):
                 self._define_label(line, index)
             else:
                 self.source.error(
@@ -157,7 +167,7 @@ class Parser:
         return section
 
     def _mend_section_name(self, line: Line) -> bool:
-        section = self.section != "CODE" and section_meant(line, self.labels)
+        section = self.section != "CODE" and section_meant(line, self.section, self.labels)
         if section:
             at = line.token(0, len(line.words))
             self.source.error(at, f"unknown section {excerpt(at.text)}", f"did you mean {section}?")
@@ -168,6 +178,8 @@ class Parser:
         if not lacks_colon(line, self.labels, before_data=self.section != "CODE"):
             return False
         name = line.token(0)
-        self.source.error(name, f"the label {excerpt(name.text)} needs a colon", f"write {name.text[:40]}:")
+        self.source.error(
+            name, f"the label {excerpt(name.text)} needs a colon", f"write {shortened(name.text)}:"
+        )
         self.labels.doubt(name.text)
         return True

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from asm.machines.ace.literals import read_int
 from asm.machines.ace.tokens import NAME, Line, keyword
 from asm.source import Mistake, Token, unexpected
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.isa import Operand, Row
 from common.machines.ace.encoding import ABSOLUTE, MEMORY, REGISTER, RELATIVE, SMALL, allows
 from common.machines.ace.table import BY_MNEMONIC, FORMS, REGISTER_NUMBERS, TYPES
@@ -101,9 +101,9 @@ def _cell(line: Line, index: int, labels: set[str]) -> Operand:
         raise Mistake(line.token(index + 1), f"there is no register {excerpt(inside)}", "they are r0 to r63")
     if after == "]" and (NAME.fullmatch(inside) or inside.isdigit()) and not keyword(inside, labels):
         noun = "number" if inside.isdigit() else "label"
-        help = f"load its address first: icopy {inside[:40]}, r0 then icopy [r0], r0"
+        help = f"load its address first: icopy {shortened(inside)}, r0 then icopy [r0], r0"
         if line.word(index - 1).lower() != "icopy":
-            help = f"load its address first: icopy {inside[:40]}, r0 then use [r0] here"
+            help = f"load its address first: icopy {shortened(inside)}, r0 then use [r0] here"
         raise Mistake(line.token(index, index + 3), f"a {noun} cannot stand in brackets", help)
     raise unexpected(line.token(index + 1), "a register")
 
@@ -161,11 +161,11 @@ def _check_modes(statement: Statement, line: Line) -> None:
             raise Mistake(at, "a jump cannot take its target from memory", help)
         if types[role] != "i":
             message = f"{row.mnemonic} needs a {_TYPE_NAMES[types[role]]} here, which lives in a memory cell"
-            raise Mistake(at, message, _reach_the_cell(at.text[:40], operand))
+            raise Mistake(at, message, _reach_the_cell(shortened(at.text), operand))
         message = (
             f"the result of {row.mnemonic} goes into its last operand, which must be a register or [register]"
         )
-        help = _reach_the_cell(operand[:40], operand) if isinstance(operand, str) else _usage(row)
+        help = _reach_the_cell(shortened(operand), operand) if isinstance(operand, str) else _usage(row)
         raise Mistake(at, message, help)
 
 

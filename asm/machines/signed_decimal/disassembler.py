@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
+from asm.machines.signed_decimal.operands import NAME
+from asm.naming import first_names, real_names, with_invented
 from common.image import Image
 from common.isa import Instruction, Operand
 from common.machines.signed_decimal import ISA
 from common.machines.signed_decimal.machine_language import SPACED_SEPARATOR
 from common.machines.signed_decimal.table import ARRAY, CELL, LABEL
-from common.sourcemap import SourceMap
+from common.sourcemap import SourceMap, SymbolKind
 
 
-def disassemble(image: Image, instructions: Sequence[Instruction], source_map: SourceMap | None) -> list[str]:
+def disassemble(
+    image: Image, decoded: Sequence[Instruction | None], source_map: SourceMap | None
+) -> list[str]:
+    instructions = list(filter(None, decoded))
     operands = {operand for instruction in instructions for operand in instruction.operands}
     # Handwritten machine language may use cells that its data part leaves out.
     cells = [*image.ints, *[0] * (max(_addresses(operands, CELL), default=-1) + 1 - len(image.ints))]
@@ -20,8 +25,8 @@ def disassemble(image: Image, instructions: Sequence[Instruction], source_map: S
     if source_map is None:
         starts |= {address for address in _addresses(operands, ARRAY) if address < len(cells)}
     targets = {address for address in _addresses(operands, LABEL) if address <= len(instructions)}
-    data = _named(starts, "v", source_map.labels("data") if source_map else {}, len(cells))
-    code = _named(targets, "L", source_map.labels("code") if source_map else {}, len(instructions) + 1)
+    data = _named(starts, "v", source_map, "data", len(cells))
+    code = _named(targets, "L", source_map, "code", len(instructions) + 1)
 
     lines = [
         f"DEF {data[start]} {_value_text(cells[start])}" + f" {stop - start:04}" * (stop - start > 1)
@@ -40,9 +45,13 @@ def _addresses(operands: Iterable[Operand], mode: str) -> set[int]:
     return {operand.value for operand in operands if operand.mode == mode}
 
 
-def _named(addresses: Iterable[int], prefix: str, real: Mapping[int, str], end: int) -> dict[int, str]:
-    invented = {address: f"{prefix}{address}" for address in addresses}
-    return invented | {address: name for address, name in real.items() if 0 <= address < end}
+def _named(
+    needed: Iterable[int], prefix: str, source_map: SourceMap | None, kind: SymbolKind, end: int
+) -> Mapping[int, str]:
+    real = real_names(
+        source_map, kind, lambda symbol: NAME.fullmatch(symbol.name) and 0 <= symbol.value < end
+    )
+    return first_names(with_invented(real, needed, prefix))
 
 
 def _value_text(value: int) -> str:

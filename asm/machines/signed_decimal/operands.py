@@ -4,7 +4,7 @@ import re
 
 from asm.source import Mistake, Source, Token, unexpected
 from asm.symbols import Symbols
-from common.diagnostics import excerpt
+from common.diagnostics import excerpt, shortened
 from common.isa import Operand, Row
 from common.machines.signed_decimal.table import ARRAY, CELL, LABEL, LARGEST_OPERAND, NUMBER, UNUSED
 from common.numbers import parse_decimal
@@ -16,9 +16,7 @@ ZERO = Operand(NUMBER, 0)
 
 def name_in(word: Token) -> Token:
     if not NAME.fullmatch(word.text):
-        mistake = unexpected(word, "a name")
-        mistake.help = mistake.help or "a name has letters, digits and _, and starts with no digit"
-        raise mistake
+        raise unexpected(word, "a name", help="a name has letters, digits and _, and starts with no digit")
     return word
 
 
@@ -33,9 +31,7 @@ def number_in(word: Token, what: str, low: int, high: int, help: str | None = No
 
 def expect_unused(word: Token, mnemonic: str) -> None:
     if parse_decimal(word.text) != 0:
-        mistake = unexpected(word, UNUSED)
-        mistake.help = mistake.help or f"{mnemonic} does not use this operand"
-        raise mistake
+        raise unexpected(word, UNUSED, help=f"{mnemonic} does not use this operand")
 
 
 class Names:
@@ -63,11 +59,11 @@ class Names:
         if word.text in self.labels.defined and word.text not in self.symbols.defined:
             message = f"{excerpt(word.text)} is a label, but a symbol is needed here"
             raise Mistake(word, message, "a label can only be the second operand of a jump")
-        symbol = self.symbols.resolve(word, f"declare it: DEF {word.text[:40]} 0000", "undeclared")
+        symbol = self.symbols.resolve(word, f"declare it: DEF {shortened(word.text)} 0000", "undeclared")
         return symbol and Operand(ARRAY if role == "array" else CELL, symbol.value)
 
     def _label(self, word: Token) -> Operand | None:
-        help = f"mark the place to jump to: ASG {word.text[:40]} 0000"
+        help = f"mark the place to jump to: ASG {shortened(word.text)} 0000"
         if word.text in self.symbols.defined and word.text not in self.labels.defined:
             raise Mistake(word, f"{excerpt(word.text)} is a symbol, but a jump needs a label", help)
         label = self.labels.resolve(word, help)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asm.machines.signed_decimal.operands import NAME, Names, expect_unused, name_in, number_in
+from asm.mnemonics import likely_mnemonic, unknown_mnemonic
 from asm.source import Mistake, Source, Token, foreign_character, unexpected
 from asm.syntax import Translation
 from asm.words import operands_of, split_words
-from common.diagnostics import excerpt
-from common.isa import Instruction, Row
+from common.diagnostics import excerpt, shortened
+from common.isa import Instruction, Row, any_of
 from common.machines.signed_decimal import ISA
 from common.machines.signed_decimal.machine_language import COMMENT, SEPARATOR, SPACED_SEPARATOR, DecimalImage
 from common.machines.signed_decimal.table import (
@@ -22,7 +23,7 @@ from common.machines.signed_decimal.table import (
 )
 from common.numbers import parse_decimal
 
-_INSTRUCTION_START = rf"(?i)\s*+(?:{'|'.join(BY_MNEMONIC)})\b"
+_INSTRUCTION_START = rf"(?i)\s*+{any_of(BY_MNEMONIC)}"
 
 
 class Statement(NamedTuple):
@@ -39,6 +40,11 @@ def _squeezed(words: Sequence[Token]) -> str:
     return "".join(word.text for word in words)
 
 
+def translate(source: Source) -> Translation:
+    source.refuse_long_code(_INSTRUCTION_START, CELLS)
+    return Parser(source).translate()
+
+
 class Parser:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -53,7 +59,6 @@ class Parser:
         self.input_starts: int | None = None  # the line of the separator before the input
 
     def translate(self) -> Translation:
-        self.source.refuse_long_code(_INSTRUCTION_START, CELLS)
         for number, text in enumerate(self.source.lines, 1):
             words, _ = split_words(text, number, COMMENT)
             try:
@@ -134,7 +139,9 @@ class Parser:
         first = words[0]
         if first.text.endswith(":"):
             self.names.labels.excuse(first.text[:-1])
-            return Mistake(first, "a label is made with ASG", f"write ASG {first.text[:-1][:40]} 0000 above")
+            return Mistake(
+                first, "a label is made with ASG", f"write ASG {shortened(first.text[:-1])} 0000 above"
+            )
         if "99999" in _squeezed(words) and not NAME.match(first.text):
             self.input_starts = first.line if self.has_code else None
             misspelt = Mistake(first, "this is not quite a separator", f"write {SPACED_SEPARATOR}")
@@ -145,13 +152,11 @@ class Parser:
                 self.has_stray_input = True  # the numbers that follow need no message of their own
                 mistake.help = f"input follows the code, after the separator {SPACED_SEPARATOR}"
             return mistake
-        likely = self.source.closest(first.text, (*BY_MNEMONIC, *DIRECTIVES))
+        likely = likely_mnemonic(self.source, first.text, (*BY_MNEMONIC, *DIRECTIVES))
         if likely in (*DIRECTIVES, None) and len(words) > 1:  # perhaps it was to define a name
             self.names.symbols.excuse(words[1].text)
             self.names.labels.excuse(words[1].text)
-        help = f"did you mean {likely}?" if likely else f"the mnemonics are {', '.join(BY_MNEMONIC)}"
-        unknown = Mistake(first, f"unknown mnemonic {excerpt(first.text)}", help)
-        return foreign_character(first, "a mnemonic") or unknown
+        return unknown_mnemonic(first, likely, BY_MNEMONIC)
 
     def _check_whole(self) -> None:
         source, statements = self.source, self.statements
@@ -171,8 +176,7 @@ class Parser:
         if first is None or second is None:
             return ()
         if row.mnemonic == "MOV" and first.mode == NUMBER and first.value and second.mode == CELL:
-            help = (
-                f"to store the number, write MOV {first.value:04} 0000 and then MOV 0000 {words[1].text[:40]}"
-            )
+            cell = shortened(words[1].text)
+            help = f"to store the number, write MOV {first.value:04} 0000 and then MOV 0000 {cell}"
             self.source.warn(words[0], f"this MOV stores the accumulator, not {first.value}", help)
         return ISA.encode(Instruction(row, (first, second)))

@@ -1,16 +1,17 @@
 """A 3AA image as source again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from asm.machines.three_address.formatter import in_columns
 from asm.machines.three_address.tokens import Line
+from asm.naming import addresses_of, first_names, real_names, with_invented
 from common.image import Image
 from common.isa import Instruction
 from common.machines.three_address import ISA, operand_texts
 from common.machines.three_address.encoding import data_labels
 from common.machines.three_address.table import CON, PLOTTER, is_name, written
 from common.numbers import fits
-from common.sourcemap import SourceMap
+from common.sourcemap import SourceMap, Symbol
 
 _LONGEST_LINE_READ = 1000
 
@@ -19,8 +20,19 @@ def disassemble(
     image: Image, instructions: Sequence[Instruction | None], source_map: SourceMap | None
 ) -> list[str]:
     data = data_labels(image)
-    code, constants = _names_in(source_map, instructions, {*data.values(), PLOTTER})
-    _name_jump_targets(instructions, code, {*data.values(), *code.values(), *constants})
+    taken = {*data.values(), PLOTTER}
+
+    def is_usable(symbol: Symbol) -> bool:
+        is_in_range = (
+            _is_instruction(instructions, symbol.value) if symbol.kind == "code" else fits(symbol.value, 64)
+        )
+        return is_in_range and is_name(symbol.name) and symbol.name not in taken
+
+    constants = addresses_of(real_names(source_map, "constant", is_usable))
+    taken.update(constants)
+    code = first_names(
+        with_invented(real_names(source_map, "code", is_usable), _jump_targets(instructions), "L", taken)
+    )
     values = constants | {name: address for address, name in (code | data).items()}
     lines = [in_columns(name, f":= con {value}", "") for name, value in constants.items()]
     data_lines = dict(source_map.data_lines) if source_map else {}
@@ -37,32 +49,14 @@ def disassemble(
     return lines
 
 
-def _names_in(
-    source_map: SourceMap | None, instructions: Sequence[Instruction | None], taken: set[str]
-) -> tuple[dict[int, str], dict[str, int]]:
-    """The map's code labels and constants, without any that `asm` would refuse."""
-    code, constants = {}, {}
-    symbols = {symbol.name: symbol for symbol in source_map.symbols} if source_map else {}
-    for name, kind, value, *_ in symbols.values():
-        if not is_name(name) or name in taken:
-            continue
-        if kind == "constant" and fits(value, 64):
-            constants[name] = value
-        elif kind == "code" and _is_instruction(instructions, value):
-            code[value] = name
-    return code, constants
-
-
-def _name_jump_targets(
-    instructions: Sequence[Instruction | None], code: dict[int, str], taken: set[str]
-) -> None:
+def _jump_targets(instructions: Sequence[Instruction | None]) -> Iterator[int]:
     for row, operands in filter(None, instructions):
-        if row.flow == "jump" and operands[-1].mode == CON:
-            target = operands[-1].value
-            if target not in code and _is_instruction(instructions, target):
-                code[target] = f"L{target}"
-                while code[target] in taken:
-                    code[target] += "_"
+        if (
+            row.flow == "jump"
+            and operands[-1].mode == CON
+            and _is_instruction(instructions, operands[-1].value)
+        ):
+            yield operands[-1].value
 
 
 def _names_used(text: str, values: Mapping[str, int]) -> dict[int, str]:

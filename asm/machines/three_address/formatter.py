@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from asm.columns import at_column, comment_line, without_final_blanks
 from asm.machines.three_address.parser import Statement, parse
 from asm.machines.three_address.tokens import Line
 from asm.source import Mistake
@@ -11,22 +12,23 @@ _STATEMENT_COLUMN, _COMMENT_COLUMN = 12, 56
 _AFTER_NUMBER = "  "
 
 
-def format_lines(lines: Sequence[str], line_numbers: bool) -> list[str]:
-    """Old line numbers go. New ones count every line, as messages do."""
-    tidied = [_tidy(text) for text in lines]
-    while tidied and tidied[-1] == "":
-        tidied.pop()
+def format_lines(lines: Sequence[str]) -> list[str]:
+    """Old line numbers go."""
+    return without_final_blanks(text if (tidy := _tidy(text)) is None else tidy for text in lines)
+
+
+def format_numbered(lines: Sequence[str]) -> list[str]:
+    """The numbers count every line, as messages do."""
+    tidied = format_lines(lines)
     width = len(str(len(tidied)))
-    result = []
-    for number, (text, tidy) in enumerate(zip(lines, tidied, strict=False), 1):
-        margin = f"{number:>{width}}{_AFTER_NUMBER}" if line_numbers else ""
-        result.append(text if tidy is None else (margin + tidy).rstrip())
-    return result
+    return [
+        text if _tidy(text) is None else f"{number:>{width}}{_AFTER_NUMBER}{text}".rstrip()
+        for number, text in enumerate(tidied, 1)
+    ]
 
 
 def in_columns(label: str, statement: str, comment: str) -> str:
-    code = f"{label + ' ':{_STATEMENT_COLUMN}}{statement}".rstrip()
-    return f"{code + ' ':{_COMMENT_COLUMN}}{comment}".rstrip()
+    return at_column(at_column(label, _STATEMENT_COLUMN, statement), _COMMENT_COLUMN, comment)
 
 
 def _tidy(text: str) -> str | None:
@@ -34,7 +36,7 @@ def _tidy(text: str) -> str | None:
     line = Line(text, 0)
     comment = line.comment.text if line.comment else ""
     if not line.tokens:
-        return (" " * _comment_column(text, line) + comment).rstrip()
+        return comment_line(comment, _comment_indent(text, line), _STATEMENT_COLUMN, _COMMENT_COLUMN)
     try:
         statement = parse(line)
     except Mistake:
@@ -51,11 +53,11 @@ def _spaced(statement: Statement) -> str:
     return f":= {expression}" if statement.kind == "constant" else expression
 
 
-def _comment_column(text: str, line: Line) -> int:
-    """A comment keeps to the nearest of three places: the margin, the statements, the other comments."""
+def _comment_indent(text: str, line: Line) -> int:
+    """Counted from after the line's number."""
     if line.comment is None:
         return 0
     indent = len(text[: line.comment.column - 1].expandtabs())
     if line.number:
         indent -= len(text[: line.number.column - 1].expandtabs() + line.number.text + _AFTER_NUMBER)
-    return 0 if indent <= 0 else _STATEMENT_COLUMN if indent <= 2 * _STATEMENT_COLUMN else _COMMENT_COLUMN
+    return indent

@@ -2,7 +2,7 @@
 
 from asm.machines.three_address.tokens import Line, expected
 from asm.source import Mistake, Token
-from common.diagnostics import closest
+from common.diagnostics import closest, shortened
 from common.machines.three_address.table import ADR, CON, VAL, is_name
 
 BARE_INSTRUCTIONS = ("stop", "step", "nop")
@@ -10,7 +10,6 @@ BARE_INSTRUCTIONS = ("stop", "step", "nop")
 _STARTS = (ADR, CON, "if", "goto", *BARE_INSTRUCTIONS)
 _STATEMENT = "an instruction or con"
 _ASSIGNMENT_HELP = "an assignment starts with adr, as in adr x := con 1"
-_LONGEST_REPEATED = 40
 
 
 def keyword_help(token: Token, keyword: str) -> str:
@@ -55,7 +54,7 @@ def no_statement(line: Line, label: Token | None) -> Mistake:
 
 def no_operand(line: Line, is_target: bool) -> Mistake:
     word = line.peek()
-    shown = word.text[:_LONGEST_REPEATED]
+    shown = shortened(word.text)
     if is_name(word.text) and line.peek(1).text and (keyword := closest(word.text, (CON, VAL))):
         help = keyword_help(word, keyword)
     elif is_target:

@@ -76,9 +76,7 @@ def text_value(token: Token) -> str:
 
 
 def expected(token: Token, what: str, help: str | None = None) -> Mistake:
-    mistake = unexpected(token, what, "//")
-    mistake.help = mistake.help or help
-    return mistake
+    return unexpected(token, what, "//", help)
 
 
 def _between_quotes(token: Token, noun: str) -> str:

@@ -16,6 +16,11 @@ from common.machines.three_address.table import NAME, PLOTTER
 _INSTRUCTION_START = r"\s*+(?:\w++\s*+){0,2}?(?:adr|if|goto|nop|step|stop)\b"  # after a number and a label
 
 
+def translate(source: Source) -> Translation:
+    source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
+    return Translator(source).translate()
+
+
 class Translator:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -23,10 +28,8 @@ class Translator:
         self.constants = Constants(self.symbols)
         self.placed: list[tuple[int, Statement]] = []  # those that take cells, with their lines
         self.size = 0
-        self.instructions = 0
 
     def translate(self) -> Translation:
-        self.source.refuse_long_code(_INSTRUCTION_START, MAX_INSTRUCTIONS)
         for number, text in enumerate(self.source.lines, 1):
             line = Line(text, number)
             try:
@@ -36,7 +39,7 @@ class Translator:
                 self.source.report(mistake)
                 self._excuse_label(line)
         self.constants.settle()
-        if not self.instructions and not self.source.failed:
+        if not self.source.failed and not any(statement.kind == "code" for _, statement in self.placed):
             self.source.error(1, "the program has no instruction", "the shortest program is: stop")
         advise([statement for _, statement in self.placed], self.symbols)
         return self._fill_cells()
@@ -52,8 +55,6 @@ class Translator:
             self.placed.append((number, statement))
         elif self.size - size <= MAX_CELLS:
             self.source.error(number, f"the program is larger than the limit of {MAX_CELLS:,} memory cells")
-        if statement.kind == "code":
-            self.instructions += 1
 
     def _define(self, label: Token, statement: Statement, size: int) -> None:
         if label.text == PLOTTER and statement.kind != "data":

@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.image import Image
+from common.limits import too_much_code
 from common.machines.signed_decimal.table import CELLS, LARGEST_VALUE
 from common.numbers import parse_decimal
 
@@ -89,7 +90,7 @@ def _cells(lines: Sequence[_Line]) -> list[int]:
 
 def _words(lines: Sequence[_Line]) -> list[int]:
     if len(lines) > CELLS:
-        raise _BadLine(lines[CELLS].number, f"the code is longer than the limit of {CELLS:,} instructions")
+        raise _BadLine(lines[CELLS].number, too_much_code(CELLS))
     for number, text in lines:
         if not _INSTRUCTION.fullmatch(text):
             help = "it is a sign and ten digits: the opcode, the flag and two operands, as in -7000420000"
