@@ -70,6 +70,7 @@ TINY = {
         "CODE|read r1|write r1|halt",
         "CODE|add r1|load r2|stop",
         "CODE|nop|hlat",
+        "INT|code|ADD 5|CODE|code: halt|ADD: nop",
         "INT|table: LOAD STORE|t: STOP|CODE|LOAD: nop|STORE: nop|STOP: halt",
         'STRING|"adr x := con 1"|"adr y := con 2"|CODE|halt',
     ],

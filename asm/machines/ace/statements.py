@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from asm.machines.ace.literals import read_int
 from asm.machines.ace.tokens import NAME, Line, keyword
-from asm.source import Mistake, Token, unexpected
+from asm.source import Mistake, Token, looks_like_comment, unexpected
 from common.diagnostics import excerpt, shortened
 from common.isa import Operand, Row
 from common.machines.ace.encoding import ABSOLUTE, MEMORY, REGISTER, RELATIVE, SMALL, allows
@@ -113,7 +113,7 @@ def _missing_comma(line: Line, index: int, labels: set[str]) -> Mistake:
     if reserved := keyword(word, labels):
         if reserved not in _REGISTERS:
             return _unexpected_keyword(line, index, reserved)
-    elif word.startswith((";", "//", "/*")):
+    elif looks_like_comment(word):
         return Mistake(line.token(index), "this is not how a comment starts", "a comment starts with #")
     mistake = unexpected(line.token(index), "a comma or the end of the line")
     if word == ":":

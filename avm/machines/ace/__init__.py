@@ -8,9 +8,8 @@ from avm.core.program import Program
 from avm.core.state import State
 from avm.machines.ace.access import CONDITION, INPUT, UNTESTED_END, Access
 from avm.machines.ace.semantics import execute
-from common.diagnostics import Diagnostic, Refused
 from common.isa import Instruction
-from common.limits import MAX_CELLS
+from common.loader import memory_with_stack
 from common.machines.ace import ISA
 from common.machines.ace.table import BY_MNEMONIC, FP, REGISTER_NAMES, REGISTER_NUMBERS, SP
 
@@ -31,11 +30,8 @@ class Ace(Machine):
         super().__init__(program, options)
         self.code = [*program.instructions, Instruction(BY_MNEMONIC["halt"])]
         self.stack_base = len(self.cells)
-        self.memory_size = self.stack_base + (DEFAULT_STACK if options.stack is None else options.stack)
-        if self.memory_size > MAX_CELLS:
-            message = f"data and stack need {self.memory_size:,} memory cells, but the limit is {MAX_CELLS:,}"
-            help = f"use --stack {MAX_CELLS - self.stack_base} or less"
-            raise Refused(Diagnostic(message, program.name, help=help))
+        stack_size = DEFAULT_STACK if options.stack is None else options.stack
+        self.memory_size = memory_with_stack(self.stack_base, stack_size, program.name)
 
     def execute(self, m: Ops, instruction: Instruction) -> None:
         execute(m, Access(m, self.stack_base, self.memory_size, len(self.code)), instruction)

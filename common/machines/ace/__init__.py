@@ -65,7 +65,7 @@ class AceSet(InstructionSet):
         verdicts = super().well_formed(statements)
         if statements and re.match(r"(?i)INT\b", statements[0]):
             starts = (index for index, text in enumerate(statements) if re.fullmatch(_CODE_START, text))
-            for index in range(next(starts, 0)):
+            for index in range(max(starts, default=0)):
                 verdicts[index] = "=" not in statements[index]
         return verdicts
 

@@ -8,7 +8,7 @@ from common.isa import FAINT, LIKELY, STRONG, Instruction, InstructionSet
 from common.machines.three_address import encoding
 from common.machines.three_address.table import CON, PLOTTER, ROWS, written
 
-_START = r"(?:[0-9]\w*+\s*)?(?:\w+\s+)?"  # a line number and a label
+_START = r"(?:[0-9]\w*+\s*+)?(?:\w++\s++)?"  # a line number and a label
 _UNMISTAKABLE = rf"(?i):=|\bgoto\s+(?:con|val)\b|\bthen\s+goto\b|\badr\s+\w+\s*=|^{_START}if\s+(?:con|val)\b"
 _DATA_OR_JUMP = rf"(?i){_START}(?:con|goto)\b\s*\S"
 
@@ -20,7 +20,7 @@ class ThreeAddressSet(InstructionSet):
     keywords = ("adr", "con", "val", "if", "then", PLOTTER)
     comment_marks = ("//",)
     statement_pattern = (
-        rf"{_START}(?:stop|step|nop|(?:adr\b.*|\w*\s*):=.+|(?:con|goto|if)\b.+)|(?:[0-9]\w*\s+)?\w+"
+        rf"{_START}(?:stop|step|nop|(?:adr\b.*|\w*\s*+):=.+|(?:con|goto|if)\b.+)|(?:[0-9]\w*\s++)?\w+"
     )
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
