@@ -80,7 +80,7 @@ def encoding_of(data: bytes) -> tuple[bytes, str]:
 
 def split_lines(text: str) -> list[str]:
     """Split at LF, CRLF and CR alone: `str.splitlines` would also split at form feeds and U+2028."""
-    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if not lines[-1]:
         lines.pop()
     return lines

@@ -167,6 +167,10 @@ def test_an_empty_name_still_starts_its_message():
     assert command("asm", "").stderr.startswith("'': error: cannot read the file")
 
 
+def test_repeated_byte_order_marks_count_as_one():
+    assert asm.format_source("\ufeff" * 3 + HELLO) == asm.format_source(HELLO)
+
+
 @pytest.mark.parametrize("blank", "\x1c\x1f\x85\xa0")
 def test_any_blank_may_surround_a_word_of_an_object_file(blank):
     assert avm.run(f"# avm file\n1 1 0 1\n{blank}1\n{blank}1.5\n{blank}00000000{blank}\n").status == "halted"

@@ -35,6 +35,7 @@ from tests.support import SAMPLES
 
 PROGRAMS = ("ace/factorial", "ace/summary", "acc/reverse", "3aa/hanoi", "scc150/gcd", "decimal/digits")
 LIMITS = Limits(max_steps=40, max_output=5000, max_memory=50_000)
+SMALL = Options(stack=64, memory=500)  # the debugger copies all of memory
 TOUR = "list;next 2;break 20;break {0};continue;where;mem;print {0};watch {0};mem {0};disassemble;rc;stack"
 ODD_VALUES = (
     *(0, 1, 2, 7, 30, -1, 2**31, 2**63, -(2**63), 10**400, 1 - 10**4300, 1.5, True, None, [], {}),
@@ -52,7 +53,7 @@ def assembled(number):
 @cache
 def machine_of(number, with_map=True):
     assembly = assembled(number)
-    return avm.load(assembly.text, map_text=assembly.map_text if with_map else None).on_machine(Options())
+    return avm.load(assembly.text, map_text=assembly.map_text if with_map else None).on_machine(SMALL)
 
 
 def observed(machine, watch=None, trace=None):
@@ -96,7 +97,7 @@ def _use_map(number, map_text):
     if program is None:
         return
     asm.disassemble(text, map_text=map_text)
-    machine = program.on_machine(Options())
+    machine = program.on_machine(SMALL)
     names = [symbol.name for symbol in machine.symbols]
     watch = Watch.of_text(machine, " ".join(names))
     run = observed(machine, watch, trace=len)
