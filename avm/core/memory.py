@@ -70,10 +70,10 @@ class Memory:
                 self.kinds[address] = INT
 
     def write_string(self, address: int, text: str) -> None:
-        self.characters += len(text) - len(self.strings.get(address, ""))
+        self.ints[address] = length = len(text)
+        self.characters += length - len(self.strings.get(address, ""))
         self.strings[address] = text
         self.kinds[address] = STRING
-        self.ints[address] = len(text)
 
     def sweep(self) -> None:
         for address in [address for address in self.strings if self.kinds[address] != STRING]:

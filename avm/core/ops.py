@@ -41,7 +41,8 @@ class Ops(ABC):
         """A cell as it was before this instruction. A string cell, loaded as an int, gives its length."""
 
     @abstractmethod
-    def store(self, address: Value, value: Value, kind: int = INT) -> None: ...
+    def store(self, address: Value, value: Value, kind: int = INT) -> None:
+        """A string that would pass the memory limit stops the instruction."""
 
     @abstractmethod
     def rarely(self, condition: Value) -> bool:

@@ -66,6 +66,8 @@ class Evaluator(Ops):
         return self.memory.doubles[address] if kind == DOUBLE else self.memory.ints[address]
 
     def store(self, address: Value, value: Value, kind: int = INT) -> None:
+        if kind == STRING:
+            self.state.make_room(len(value), replacing=address)
         self._cell_writes[address] = value
 
     def rarely(self, condition: Value) -> bool:

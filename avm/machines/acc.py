@@ -7,7 +7,7 @@ from avm.core.state import State
 from avm.core.stops import Fault
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.isa import Instruction, Operand
-from common.limits import MAX_CELLS
+from common.loader import memory_with_stack
 from common.machines.acc import BITS, CLASSIC_BITS, ISA, NUMBER, word_range
 from common.numbers import fits, parse_decimal
 
@@ -32,11 +32,8 @@ class Acc(Machine):
         self.bits = CLASSIC_BITS if options.classic else BITS
         self.stack_base = len(self.cells)
         self.stack_size = DEFAULT_STACK if options.stack is None else options.stack
-        self.memory_size = self.stack_base + self.stack_size
+        self.memory_size = memory_with_stack(self.stack_base, self.stack_size, program.name)
         self.areas = {"stack": range(self.stack_base, self.memory_size)}
-        if self.memory_size > MAX_CELLS:
-            message = f"variables and stack need {self.memory_size:,} cells, but the limit is {MAX_CELLS:,}"
-            raise Refused(Diagnostic(message, program.name, help="ask for less with --stack"))
         if not options.classic:
             _refuse_wide_numbers(program)
 

@@ -10,9 +10,9 @@ from avm.engines.primitives import Type
 class Node:
     """A placeholder for a value that is known only at run time. It never changes once computed.
 
-    `op` is a primitive, or "get", "kind_at", "load", "call" or "offset" (a sum of which the first part
-    is not negative). A node without a name is cheap, and is computed wherever it is used, so that a
-    comparison stands right in its branch.
+    `op` is a primitive, or "get", "kind_at", "load", "call", "lacks_room" (for a string) or "offset" (a sum
+    whose first part is not negative). A node without a name is cheap, and is computed wherever it is
+    used, so that a comparison stands right in its branch.
     """
 
     __slots__ = ("arguments", "name", "op", "type")

@@ -29,7 +29,7 @@ _FUNCTION = """\
 def region(state, given, tally):
     memory, write, runs = state.memory, state.output.write, tally.runs
     registers, kinds, ints, doubles = memory.registers, memory.kinds, memory.ints, memory.doubles
-    strings, write_string = memory.strings, memory.write_string
+    strings, write_string, max_memory = memory.strings, memory.write_string, state.limits.max_memory
     pc, fuel, done, calls = state.pc, given, 0, 0
     {load}
     try:
@@ -130,7 +130,7 @@ class _Writer:
     def _store(self, store: Store) -> str:
         address, value = self._value(store.address), self._value(store.value)
         if store.kind == STRING:
-            return f"write_string({address}, {value})"
+            return f"calls += 1; write_string({address}, {value})"
         line = f"{'doubles' if store.kind == DOUBLE else 'ints'}[{address}] = {value}"
         return f"{line}; kinds[{address}] = {store.kind}" if store.sets_kind else line
 
@@ -146,6 +146,8 @@ class _Writer:
             self.read.add(node.arguments[0])
             return f"r{node.arguments[0]}"
         arguments = list(map(self._value, node.arguments))
+        if node.op == "lacks_room":
+            return f"memory.characters + len({arguments[0]}) + state.device_bytes > max_memory"
         if node.op in ("kind_at", "load"):
             return f"{'kinds' if node.op == 'kind_at' else _ARRAYS[node.type]}[{arguments[0]}]"
         return as_python(node.op, arguments, self.survey.machine.word_bits)

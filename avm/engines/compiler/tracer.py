@@ -75,8 +75,10 @@ class Tracer(Ops):
         return self.facts.values[address, kind]
 
     def store(self, address: Value, value: Value, kind: int = INT) -> None:
-        if kind == STRING and self.native:
-            raise Untraceable
+        if kind == STRING:
+            if self.native:
+                raise Untraceable
+            self.rarely(Node("lacks_room", (value,), "truth"))
         for space, watched in self.probe.watches:
             if space == "cell":
                 self.rarely(self.eq(address, watched))

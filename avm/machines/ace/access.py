@@ -31,7 +31,7 @@ class Access:
         if operand.mode == REGISTER:
             self.m.set(operand.value, value)
         else:
-            self._store(self.address(operand), value, kind)
+            self.m.store(self.address(operand), value, kind)
 
     def address(self, operand: Operand) -> Value:
         address = self.m.get(operand.value)
@@ -51,7 +51,7 @@ class Access:
         top = m.get(SP)
         if m.rarely(m.outside(top, self.stack_base, self.memory_size)):
             raise self._stack_fault(top)
-        self._store(top, value, kind)
+        m.store(top, value, kind)
         m.set(SP, m.add(top, 1))
 
     def pop(self, kind: int = INT) -> Value:
@@ -77,11 +77,6 @@ class Access:
         self._expect(address, kind)
         return self.m.load(address, kind)
 
-    def _store(self, address: Value, value: Value, kind: int) -> None:
-        if kind == STRING:
-            self.m.ask(_room_for, value, address)
-        self.m.store(address, value, kind)
-
     def _expect(self, address: Value, kind: int) -> None:
         m = self.m
         found = m.kind_at(address)
@@ -100,7 +95,3 @@ class Access:
             return Fault(message, "each pop needs an earlier push, and each ret an earlier call")
         message = f"stack overflow: all {self.memory_size - self.stack_base:,} cells of the stack are in use"
         return Fault(message, "look for endless recursion or a push in a loop, or raise --stack")
-
-
-def _room_for(state: State, text: str, address: int) -> None:
-    state.make_room(len(text), replacing=address)

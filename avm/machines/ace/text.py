@@ -1,7 +1,7 @@
 """Ace's work on strings and input. `Ops.ask` gives each function the state, needed or not."""
 
 from avm.core.ops import DOUBLE, STRING
-from avm.core.state import State
+from avm.core.state import LONG_STRING, State
 from avm.core.stops import Fault
 from avm.core.streams import BLANKS
 from common.diagnostics import excerpt
@@ -52,7 +52,8 @@ def take(state: State, kind: int) -> None:
 
 
 def join(state: State, tail: str, text: str, target: int) -> str:
-    state.make_room(len(text) + len(tail), replacing=target)
+    if len(text) + len(tail) > LONG_STRING:  # a short one can wait for the check when it is stored
+        state.make_room(len(text) + len(tail), replacing=target)
     return text + tail
 
 
