@@ -5,10 +5,9 @@ READY := $(VENV)/.ready
 # As an installer would: where Python may not write bytecode, each start would compile the source again.
 COMPILE := $(BIN)/python -m compileall -q asm avm common
 
-# bench-check fails when a benchmark's best time is this much above the saved run's.
-MARGIN ?= 30%
+# bench-check fails when a benchmark's best time is this many percent above the saved run's.
+MARGIN ?= 30
 BENCH ?= benchmarks
-MEASURE := $(COMPILE) && $(BIN)/python -m pytest -q $(BENCH) --benchmark-columns=min,median,rounds --benchmark-sort=name
 
 .PHONY: demo test lint golden generated bench bench-save bench-check bench-peers agreement
 
@@ -33,14 +32,12 @@ generated: $(READY)
 	$(BIN)/python docs/generate.py
 
 bench: $(READY)
-	$(MEASURE)
+	$(COMPILE)
+	$(BIN)/python -m pytest -q $(BENCH) --benchmark-columns=min,median,rounds --benchmark-sort=name
 
-bench-save: $(READY)
-	$(MEASURE) --benchmark-save=saved
-
-bench-check: $(READY)
-	@ls .benchmarks/*/*_saved.json >/dev/null 2>&1 || { echo "no saved run: make bench-save first"; exit 1; }
-	$(MEASURE) --benchmark-compare --benchmark-compare-fail=min:$(MARGIN)
+bench-save bench-check: $(READY)
+	$(COMPILE)
+	$(BIN)/python -m benchmarks.regression $(@:bench-%=%) $(MARGIN) $(BENCH)
 
 bench-peers: $(READY)
 	$(COMPILE)

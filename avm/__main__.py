@@ -1,5 +1,6 @@
 """The `avm` command."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -9,6 +10,7 @@ _SUBCOMMANDS = ("debug", "grade")
 
 
 def main() -> None:
+    gc.freeze()  # searching the imported modules for garbage at exit takes a sixth of a short run
     arguments = sys.argv[1:]
     try:
         if arguments and arguments[0] in _SUBCOMMANDS:

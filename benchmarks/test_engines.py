@@ -44,8 +44,8 @@ def test_the_plain_loop(benchmark):
 
 
 def test_decoding_words(benchmark):
-    words = [word for path in sorted(KERNELS.glob("*.asm")) for word in kernel(path.stem).image.code]
-    decoded = benchmark(lambda: [decode_word(word) for word in words])
+    words = [word for path in sorted(KERNELS.glob("*.asm")) for word in kernel(path.stem).image.code] * 50
+    decoded = benchmark.pedantic(lambda: [decode_word(word) for word in words], rounds=10)
     assert list(map(encode_word, decoded)) == words
 
 
@@ -80,6 +80,7 @@ def test_importing_wasmtime_and_compiling_the_sieve(benchmark):
         ("matrix", 40, "299915"),
         ("quicksort", 30, "983137"),
         ("collatz", 4, "43014848"),
+        ("mandelbrot", 15, "26370855"),
         ("strings", 1000, "290000"),
     ],
 )
