@@ -75,7 +75,7 @@ class Ops(ABC):
 
     @abstractmethod
     def compute(self, primitive: str, *arguments: Value) -> Value:
-        """One of the pure operations below. `avm.engines.primitives` defines them."""
+        """A pure operation from `avm.engines.primitives`. The commonest have their own methods below."""
 
     # Ints wrap at the machine's word size, and shift counts are taken modulo that size.
 
@@ -89,11 +89,8 @@ class Ops(ABC):
         return self.compute("mul", a, b)
 
     def div(self, a: Value, b: Value) -> Value:
-        """Rounds toward zero. Check first that `b` is not 0, as for `rem`."""
+        """Rounds toward zero. Check first that `b` is not 0."""
         return self.compute("div", a, b)
-
-    def rem(self, a: Value, b: Value) -> Value:
-        return self.compute("rem", a, b)
 
     def eq(self, a: Value, b: Value) -> Value:
         return self.compute("eq", a, b)
