@@ -10,7 +10,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from common.diagnostics import Diagnostic
-from common.rendering import from_json
+from common.rendering import from_fields
 from common.text import reason
 
 
@@ -32,7 +32,7 @@ def asm_command(files: Sequence[str], machine: str | None, classic: bool) -> lis
 
 def parse_answer(line: str | bytes) -> Assembled:
     answer = json.loads(line)
-    diagnostics = [from_json(json.dumps(fields)) for fields in answer["diagnostics"]]
+    diagnostics = [from_fields(fields) for fields in answer["diagnostics"]]
     return Assembled(answer["file"], answer["object"], answer["map"], diagnostics)
 
 

@@ -9,7 +9,7 @@ from avm.core.places import Place, is_hidden, label_before, place_text, value_at
 from avm.core.state import State
 from avm.core.stops import Fault, Stop
 from avm.engines.evaluator import Evaluator
-from common.diagnostics import Diagnostic
+from common.diagnostics import Diagnostic, counted
 
 _MOST_CALLS_SHOWN = 10
 
@@ -21,7 +21,7 @@ def explain(stop: Stop, state: State, evaluator: Evaluator) -> Diagnostic:
     if instruction := machine.disassemble(address):
         label = label_before(machine.code_labels, address)
         where = f"address {address} ({label})" if label else f"address {address}"
-        notes.append(f"at {where}, after {state.steps:,} step{'s' * (state.steps != 1)}: {instruction}")
+        notes.append(f"at {where}, after {counted(state.steps, 'step')}: {instruction}")
     if isinstance(stop, Fault) and evaluator.unfinished and (values := _values(state, evaluator)):
         notes.append(f"with {values}")
     notes += _calls(state)

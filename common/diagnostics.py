@@ -52,6 +52,10 @@ def excerpt(text: str, most: int = 40) -> str:
     return f"'{shortened(text, most)}'"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
     from difflib import SequenceMatcher, get_close_matches

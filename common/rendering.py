@@ -1,6 +1,7 @@
 """A diagnostic as text for people, or as JSON for editors and graders."""
 
 import json
+from typing import Any
 from unicodedata import combining, east_asian_width
 
 from attrs import asdict
@@ -40,8 +41,7 @@ def as_fields(diagnostic: Diagnostic) -> dict[str, object]:
     return asdict(diagnostic)
 
 
-def from_json(line: str) -> Diagnostic:
-    fields = json.loads(line)
+def from_fields(fields: dict[str, Any]) -> Diagnostic:
     return Diagnostic(**{**fields, "notes": tuple(fields["notes"])})
 
 

@@ -36,10 +36,6 @@ class SourceMap:
     def line_at(self, address: int) -> int | None:
         return (self.code_lines[address] or None) if 0 <= address < len(self.code_lines) else None
 
-    def labels(self, kind: SymbolKind) -> dict[int, str]:
-        """The first label of each address."""
-        return {symbol.value: symbol.name for symbol in reversed(self.symbols) if symbol.kind == kind}
-
 
 def write(source_map: SourceMap, object_lines: Sequence[str]) -> str:
     fields = {

@@ -131,8 +131,8 @@ def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
 def _open_program(request: Request) -> Program:
     name, data = display_name(request.file), read_bytes(request.file)
     lines = split_lines(decode(data))
-    if object_machine(lines, name):
-        return load_with_map_beside(lines, name, request.machine, request.tell)
+    if found := object_machine(lines, name):
+        return load_with_map_beside(lines, name, request.machine or found, request.tell)
     from avm.assembling import assemble_bytes
 
     assembled = assemble_bytes(data, name, request.machine, request.options.classic)

@@ -36,7 +36,6 @@ class Machine(ABC):
     pc_name: ClassVar[str] = "pc"
     condition: ClassVar[int | None] = None  # a register that compiled code sets only where it may be read
     takes: ClassVar[Sequence[str]] = ()  # the `Options` that mean something here
-    appends_halt: ClassVar[bool] = False  # whether the assembler ends every program with one
     default_file: ClassVar[str | None] = None  # what `avm --machine NAME` runs when given no file
 
     def __init__(self, program: Program, options: Options) -> None:

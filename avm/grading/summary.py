@@ -6,13 +6,10 @@ from textwrap import indent
 
 from avm.grading.cases import Case
 from avm.grading.marks import Grade, Mark, total
+from common.diagnostics import counted
 from common.rendering import display_width, printable
 
 _WIDEST_NAME = 60
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def account(mark: Mark) -> str:

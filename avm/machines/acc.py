@@ -5,7 +5,7 @@ from avm.core.ops import Ops, Value
 from avm.core.program import Program
 from avm.core.state import State
 from avm.core.stops import Fault
-from common.diagnostics import Diagnostic, Refused, excerpt
+from common.diagnostics import Diagnostic, Refused, counted, excerpt
 from common.isa import Instruction, Operand
 from common.loader import memory_with_stack
 from common.machines.acc import BITS, CLASSIC_BITS, ISA, NUMBER, word_range
@@ -69,7 +69,9 @@ class Acc(Machine):
                 top = m.add(m.get(TOS), 1)
                 if m.rarely(m.outside(top, 0, self.stack_size)):
                     help = "look for a PUSH in a loop without its POP; --stack N gives more room"
-                    raise Fault(f"stack overflow: the stack is full at {_cells(self.stack_size)}", help)
+                    raise Fault(
+                        f"stack overflow: the stack is full at {counted(self.stack_size, 'cell')}", help
+                    )
                 m.set(TOS, top)
             case "POP":
                 if m.rarely(m.lt(m.get(TOS), 0)):
@@ -122,7 +124,7 @@ class Acc(Machine):
             if top < 0:
                 raise Fault(f"{problem}, which is empty", "make a cell with PUSH first")
             help = f"the top cell has offset 0, so the largest offset here is {top}"
-            raise Fault(f"{problem}, which holds {_cells(top + 1)}", help)
+            raise Fault(f"{problem}, which holds {counted(top + 1, 'cell')}", help)
         return m.add(index, self.stack_base)
 
     def _read(self, state: State) -> int:
@@ -163,10 +165,6 @@ def _refuse_wide_numbers(program: Program) -> None:
 
 def _value(m: Ops, operand: Operand) -> Value:
     return operand.value if operand.mode == NUMBER else m.load(operand.value)
-
-
-def _cells(count: int) -> str:
-    return f"{count:,} cell{'s' * (count != 1)}"
 
 
 def _line(number: int) -> str:

@@ -8,7 +8,7 @@ from avm.core.program import Program
 from avm.core.state import State
 from avm.core.stops import Fault
 from avm.core.streams import BLANKS, Input
-from common.diagnostics import excerpt
+from common.diagnostics import counted, excerpt
 from common.isa import Instruction, Operand
 from common.machines.signed_decimal import ISA
 from common.machines.signed_decimal.table import CELL, CELLS, LARGEST_VALUE, NUMBER
@@ -134,7 +134,7 @@ def _input_number(state: State, index: int) -> int:
     word = in_file[index] if index < len(in_file) else state.input.peek_word(_PROMPT)
     if word is None:
         help = "give more numbers, in the file's input part or on standard input"
-        raise Fault(f"the input has ended, after {index:,} number{'s' * (index != 1)}", help)
+        raise Fault(f"the input has ended, after {counted(index, 'number')}", help)
     value = parse_decimal(word)
     if value is None:
         raise Fault(f"the input {excerpt(word)} is not a whole number")

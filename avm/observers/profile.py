@@ -69,7 +69,7 @@ def profile_text(machine: Machine, counts_by_address: Sequence[int]) -> str:
 def _is_added(machine: Machine, address: int) -> bool:
     if machine.program.source_map:
         return not machine.program.line_at(address)
-    return machine.appends_halt and address == len(machine.code) - 1 and machine.flow_at(address) == "halt"
+    return address >= len(machine.program.instructions)
 
 
 def _instructions(machine: Machine, counts_by_address: Sequence[int]) -> Iterator[tuple[int, int]]:

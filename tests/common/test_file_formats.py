@@ -12,7 +12,7 @@ from common.diagnostics import Diagnostic, Refused
 from common.image import Image
 from common.loader import load_image
 from common.machines import instruction_set
-from common.rendering import as_json, from_json, render
+from common.rendering import as_json, from_fields, render
 from common.text import decode, split_lines
 
 
@@ -117,4 +117,4 @@ def test_a_message_cannot_drive_or_flood_the_terminal():
     assert "\x1b" not in quoted
     assert len(quoted) < 200
     assert quoted[marks.index("^")] == "!"
-    assert from_json(as_json(diagnostic)) == diagnostic
+    assert from_fields(json.loads(as_json(diagnostic))) == diagnostic

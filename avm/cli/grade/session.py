@@ -16,10 +16,9 @@ from avm.grading.grader import grade_class
 from avm.grading.settings import Settings
 from avm.grading.spec import read_spec
 from avm.grading.submissions import Found, Submission, find_submissions
-from avm.grading.summary import counted
 from avm.recognising import OBJECT_SUFFIXES
 from common.console import tell, write_output
-from common.diagnostics import Diagnostic, Refused
+from common.diagnostics import Diagnostic, Refused, counted
 from common.files import same_file, write_files
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
 from common.text import reason

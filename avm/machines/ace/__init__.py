@@ -23,7 +23,6 @@ class Ace(Machine):
     typed = True
     registers = (*REGISTER_NAMES, "cond", "_input")
     condition = CONDITION
-    appends_halt = True
     takes = ("stack",)
 
     def __init__(self, program: Program, options: Options) -> None:
