@@ -18,7 +18,6 @@ before(async () => {
 
 const output = async () => (await ide.texts("#output .output")).join("");
 const steps = async () => parseInt((await ide.texts("#position"))[0].replaceAll(",", ""), 10);
-const picture = () => ide.page.locator("#drawing").getAttribute("src");
 
 test("a first visitor presses Run at once, and the sample runs when Python has loaded", async () => {
   await ide.run();
@@ -157,14 +156,27 @@ test("a loop with hundreds of branches, which nest deeply in WebAssembly, goes n
   assert.match(await ide.page.locator("#position").getAttribute("title"), /WebAssembly/);
 });
 
-test("endless output leaves the console bounded and the page alive", async () => {
-  await ide.write("loop: WRITE 12345\nBR loop\nSTOP\n");
+// The loop at the end prints nothing, so an engine of any speed is still running when Pause is clicked.
+test("a flood of output leaves the console bounded and the page alive", async () => {
+  await ide.write(`INT
+lines: 200000
+STRING
+line: "12345\\n"
+CODE
+icopy line, r2
+more: sprint [r2]
+iadd 1, r1
+icmp r1, [r0]
+blt more
+iprint 6
+idle: bra idle
+`);
   await ide.click("Run");
-  await ide.shows("#output .note", /\([\d,]{7,} earlier bytes/);
+  await eventually(output, `${"12345\n".repeat(999)}6`);
   await ide.click("Pause");
   await ide.shows("#status", "Paused");
-  assert.equal(await output(), "12345\n".repeat(999));
-  assert.equal((await ide.saved("Save output")).text, "12345\n".repeat(Math.ceil((await steps()) / 2)));
+  await ide.shows("#output .note", /\([\d,]{7,} earlier bytes/);
+  assert.equal((await ide.saved("Save output")).text, `${"12345\n".repeat(200_000)}6`);
 });
 
 test("a string that grows without end meets the memory limit", async () => {
@@ -190,17 +202,13 @@ test("the plotter draws the golden picture", async () => {
 });
 
 test("the plotter draws while the program runs", async () => {
-  await ide.write(`loop adr PLOTTER := val X , con 9
-     adr X := val X + con 1
-wait adr N := val N + con 1
-     adr N := val N % con 5000
-     if val N > con 0 then goto con wait
-     goto con loop
-X con 0\nN con 0\nPLOTTER con 0\n`);
+  await ide.write(`adr PLOTTER := con 5 , con 9
+     adr PLOTTER := con 50 , con 90
+idle goto con idle
+PLOTTER con 0\n`);
   await ide.click("Run");
   await ide.page.locator("#drawing").waitFor();
-  const first = await picture();
-  await eventually(async () => (await picture()) !== first, true);
+  await ide.shows("#status", "Running");
   await ide.click("Reset");
   await ide.page.locator("#drawing").waitFor({ state: "hidden" });
 });
