@@ -1,4 +1,4 @@
-"""Object files and maps that commit 617fdc8 wrote still open whole. It also wrote the expected results."""
+"""Files that each release wrote still open whole. That release also wrote the expected results."""
 
 import json
 import shutil
@@ -11,44 +11,76 @@ from asm.cli import jobs
 from common.limits import MAX_FILE_BYTES
 from tests.support import ROOT, command
 
-STORED = ROOT / "tests/fixtures/release-617fdc8"
-OBJECTS = ["ace.avm", "acc.avm", "3aa.avm", "scc150.avm", "decimal.ml"]
+FIRST, SECOND = (ROOT / f"tests/fixtures/release-{commit}" for commit in ("617fdc8", "d80da63"))
+OBJECTS = [
+    path for folder in (FIRST, SECOND) for end in ("*.avm", "*.ml") for path in sorted(folder.glob(end))
+]
+every_object = pytest.mark.parametrize("stored", OBJECTS, ids=lambda path: f"{path.parent.name}/{path.name}")
 
 
-def texts(name):
-    return [(STORED / file).read_text("utf-8") for file in (name, name + ".map")]
+def texts(path):
+    return [file.read_text("utf-8") for file in (path, path.with_name(path.name + ".map"))]
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_a_stored_program_runs_and_disassembles_as_it_did(name, tmp_path):
-    path = shutil.copytree(STORED, tmp_path / "stored", ignore=shutil.ignore_patterns("*.svg")) / name
+def description_of(path):
+    return path.with_suffix(".py") if path.with_suffix(".py").exists() else None
+
+
+@every_object
+def test_a_stored_program_runs_and_disassembles_as_it_did(stored, tmp_path):
+    folder = shutil.copytree(stored.parent, tmp_path / "stored", ignore=shutil.ignore_patterns("*.svg"))
+    path = folder / stored.name
+    options = ["--machine", description_of(path)] if description_of(path) else []
     typed = path.with_suffix(".in").read_text() if path.with_suffix(".in").exists() else ""
-    done = command("avm", path, stdin=typed)
+    done = command("avm", *options, path, stdin=typed)
     assert (done.code, done.stdout) == (0, path.with_suffix(".out").read_text("utf-8"))
-    assert command("asm", "--disassemble", path) == (
-        0,
-        path.with_suffix(".disassembly").read_text("utf-8"),
-        "",
-    )
-    if name == "3aa.avm":
-        assert path.with_suffix(".svg").read_bytes() == (STORED / "3aa.svg").read_bytes()
+    disassembly = path.with_suffix(".disassembly").read_text("utf-8")
+    assert command("asm", *options, "--disassemble", path) == (0, disassembly, "")
+    if stored.with_suffix(".svg").exists():
+        assert path.with_suffix(".svg").read_bytes() == stored.with_suffix(".svg").read_bytes()
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_a_stored_map_opens_whole(name):
-    text, map_text = texts(name)
-    opened, stored = avm.load(text, map_text=map_text).source_map, json.loads(map_text)
+def test_a_stored_binary_object_file_runs():
+    assert command("avm", SECOND / "lc3.obj") == (0, (SECOND / "lc3.out").read_text("utf-8"), "")
+
+
+@every_object
+def test_a_stored_map_opens_whole(stored):
+    text, map_text = texts(stored)
+    opened = avm.load(text, map_text=map_text, machine=description_of(stored)).source_map
+    fields = json.loads(map_text)
     for key in ("file", "source", "code_lines"):
-        assert getattr(opened, key) == stored[key]
-    assert list(map(list, opened.data_lines)) == stored["data_lines"]
-    assert [symbol._asdict() for symbol in opened.symbols] == stored["symbols"]
+        assert getattr(opened, key) == fields[key]
+    assert list(map(list, opened.data_lines)) == fields["data_lines"]
+    assert [symbol._asdict() for symbol in opened.symbols] == fields["symbols"]
+    assert (opened.included, opened.loc_files) == (fields.get("included", {}), fields.get("loc_files", {}))
+    for key in ("code_origins", "data_origins", "symbol_origins", "locs"):
+        lines = [number and fields["origins"][number - 1][1] for number in fields.get(key, ())]
+        assert [origin.line if origin else 0 for origin in getattr(opened, key)] == lines
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_the_source_in_a_stored_map_gives_the_same_files(name):
-    stored = json.loads(texts(name)[1])
-    assembly = asm.assemble("".join(line + "\n" for line in stored["source"]), name=stored["file"])
-    assert [assembly.text, assembly.map_text] == texts(name)
+@every_object
+def test_the_source_in_a_stored_map_gives_the_same_files(stored):
+    fields = json.loads(texts(stored)[1])
+    files = {fields["file"]: fields["source"], **fields.get("included", {}), **fields.get("loc_files", {})}
+    files = {name: "".join(line + "\n" for line in lines) for name, lines in files.items()}
+    source = files.pop(fields["file"])
+    assembly = asm.assemble(source, name=fields["file"], files=files, machine=description_of(stored))
+    assert [assembly.text, assembly.map_text] == texts(stored)
+
+
+@pytest.mark.parametrize(
+    ("spec", "arguments"),
+    [
+        ("routines", ["adds.asm", "multiplies.asm", "clobbers.asm"]),
+        ("loaded", ["copies.asm"]),
+        ("described", ["echoes.asm"]),
+        ("compiled", ["class", "--run-commands"]),
+    ],
+)
+def test_a_stored_spec_gives_the_same_marks(spec, arguments):
+    done = command("avm", "grade", f"{spec}.toml", *arguments, "--csv", "-", cwd=SECOND / "specs")
+    assert done.stdout == (SECOND / "specs" / f"{spec}.csv").read_text()
 
 
 def test_a_map_that_is_larger_than_any_source_is_read_back(tmp_path):
