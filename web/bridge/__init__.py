@@ -1,10 +1,7 @@
 """The IDE's way into `asm` and `avm`. It runs in the worker; src/protocol.ts describes what it answers.
 
 requests     a method's name and JSON in, JSON out
-machines     the machines that this site has
-job          a program and the stored programs that it includes, assembled
-sources      checking, formatting and opening programs
-wording      messages, reworded to name the page's controls
+job          a program on its way through the assembler
 session      one program under the debugger, advanced a moment at a time
 stops        its breakpoints and watchpoints
 transcript   its output and input, as the console shows them

@@ -10,7 +10,7 @@ from pathlib import Path
 import asm
 from avm.files.loader import machine_type
 from bridge import Json
-from bridge.machines import JUMPS_TO_LINES
+from bridge.job import JUMPS_TO_LINES
 from common.diagnostics import Diagnostic, Refused
 from common.isa import InstructionSet, Row
 from common.machines import NAMES, example

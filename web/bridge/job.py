@@ -1,18 +1,46 @@
-"""A program and the stored programs that it includes, assembled."""
+"""A program on its way through the assembler: checked, formatted, opened or loaded.
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+No other module of the bridge imports the assembler's internals or looks into its messages.
+"""
+
+import re
+from base64 import b64decode
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import zip_longest
+from pathlib import Path
+
+from attrs import evolve
 
 import asm
 import avm
+from asm.assembler import machine_of, outline
+from asm.includes import Includes
 from avm.core.machine import Machine, Options
 from bridge import Json
-from bridge.machines import choice_for, course_machines
-from bridge.wording import in_ide_terms
+from common.detect import object_machine, program_text
 from common.diagnostics import Diagnostic, Refused, as_fields
+from common.isa import InstructionSet
+from common.machines import NAMES, instruction_set
 from common.origin import Origin
+from common.sourcemap import Symbol
+from common.text import split_lines
 
+JUMPS_TO_LINES = ("scc150",)  # their jumps name a line, and count from 0
 MOST_DIAGNOSTICS = 200
+_WIDEST_WORDS = 40  # characters
+
+
+@cache
+def course_machines() -> dict[str, str]:
+    """The path of each description that the build has put beside this file, by its machine's name."""
+    paths = sorted(map(str, Path(__file__).parent.glob("course/*/*.py")))
+    return {instruction_set(path).name: path for path in paths}
+
+
+def choice_for(name: str | None) -> str | None:
+    """What to ask the toolchain for. A name may come from a link, so it is never taken as a path."""
+    return course_machines().get(name or "") or (name if name in NAMES else None)
 
 
 class StoredPrograms(Mapping[str, str]):
@@ -121,3 +149,129 @@ def _distance(refusal: Refused) -> float:
     first = refusal.diagnostics[0]
     is_unknown = "--machine" in (first.help or "") and len(refusal.diagnostics) == 1
     return float("inf") if is_unknown else len(refusal.diagnostics)
+
+
+def check(job: Job) -> Json:
+    outcome = job.outcome
+    if isinstance(outcome, Refused):
+        # A program being typed mostly has errors, and its machine and labels are needed all the same.
+        includes = Includes(stored=job.stored)
+        choice, symbols = outline(job.text, job.name, job.choice, job.settings["classic"], includes)
+        diagnostics, origins = outcome.diagnostics, list[Origin | None]()
+    else:
+        choice, symbols = job.choice, outcome.source_map.symbols
+        diagnostics, origins = outcome.warnings, list(outcome.source_map.symbol_origins)
+    isa = instruction_set(choice) if choice else None
+    return {
+        "machine": isa and isa.name,
+        "labels": _labels(job, isa, symbols, origins) if isa else [],
+        "included": job.included,
+        "diagnostics": job.listed(*diagnostics),
+        "built": None if isinstance(outcome, Refused) or not isa else _built(job, isa, outcome),
+    }
+
+
+def tidy(job: Job, numbered: bool) -> str:
+    """Raises `Refused`."""
+    _ = job.outcome  # which finds out whether the program is for a course's own machine
+    return asm.format_source(
+        job.text, name=job.name, machine=job.choice, line_numbers=numbered, files=job.stored
+    )
+
+
+def text_of(name: str, base64: str) -> str:
+    """Raises `Refused` for a damaged binary object file."""
+    return program_text(b64decode(base64), name)
+
+
+def source_of(name: str, text: str, map: str | None) -> Json:
+    """The editor holds only source, so an object file is disassembled. Raises `Refused`."""
+    lines = split_lines(text)
+    if machine := object_machine(lines, name):
+        source = asm.disassemble(text, name=name, map_text=map, machine=choice_for(machine))
+        return {"text": source, "disassembledFor": machine}
+    machine_of(lines, name, asked="ace")  # refuses a binary file
+    return {"text": "".join(line + "\n" for line in lines), "disassembledFor": None}
+
+
+def _labels(
+    job: Job, isa: InstructionSet, symbols: Sequence[Symbol], origins: Sequence[Origin | None]
+) -> list[Json]:
+    return [
+        job.spot(origin or Origin(job.name, symbol.line))
+        | {
+            "name": symbol.name,
+            "kind": symbol.kind,
+            "value": str(symbol.value) if symbol.kind == "constant" else isa.address_text(symbol.value),
+        }
+        for symbol, origin in zip_longest(symbols, origins)
+    ]
+
+
+def _built(job: Job, isa: InstructionSet, assembly: asm.Assembly) -> Json:
+    """A line that brings several instructions shows the first one's address, and then all their words."""
+    source_map, instructions = assembly.source_map, isa.decode(assembly.image)
+    width = len(isa.address_text(max(0, len(instructions) - 1)))
+    words: dict[str, dict[int, str]] = {}
+    addresses: dict[str, dict[int, int]] = {}
+    uses: dict[tuple[str, int], Origin] = {}  # a macro's line shows its first use
+    for address, instruction in enumerate(instructions):
+        if not instruction or not (origin := source_map.origin_at(address)):
+            continue
+        for step in origin.chain():
+            file = job.file_of(step.file) or ""
+            if uses.setdefault((file, step.line), step) == step:
+                addresses.setdefault(file, {}).setdefault(step.line, address)
+                shown = words.setdefault(file, {})
+                so_far = shown.get(step.line, f"{isa.address_text(address):>{width}} ")
+                if len(so_far) < _WIDEST_WORDS:
+                    shown[step.line] = " ".join([so_far, *map(isa.word_text, isa.encode(instruction))])
+    has_moved = isa.name in JUMPS_TO_LINES and source_map.code_origins
+    return {
+        "words": words,
+        "lineNumbers": addresses if has_moved else None,
+        "text": assembly.text,
+        "suffix": isa.suffix,
+    }
+
+
+# The first that fits a place wins, so whole phrases come before single options.
+_REWORDINGS = {
+    r"say which with --machine \S+": "choose the Machine in Settings",
+    r"run it with avm, or read it with asm --disassemble": "File > Open files shows an object file as source",
+    r"use --stack (\d+)": r"set Stack size in Settings to \1",
+    r"use --memory (\d+)": r"set Memory size in Settings to \1",
+    r"use --classic": "turn on Classic in Settings",
+    r"--stack N": "Stack size in Settings",
+    r"--memory (\d+)": r"a Memory size of \1",
+    r"--start-line (\d+)": r"Start at line \1",
+    r"--machine (\w+)": r"the Machine \1 in Settings",
+    r"--machine": "the Machine in Settings",
+    r"--classic": "Classic in Settings",
+    r"--stack": "Stack size in Settings",
+    r"--memory": "Memory size in Settings",
+    r"--start-line": "Start at line in Settings",
+}
+_QUOTED = r"(?<!\w)'[^']*'"  # the user's own text
+_ANY = re.compile("|".join([_QUOTED, *(rf"{phrase}(?![\w-])" for phrase in _REWORDINGS)]))
+_OTHER_OPTION = re.compile(r"(?<!\S)(--[a-z]|-I\b)|\b(asm|avm) (-|machines)")
+
+
+def in_ide_terms(found: Diagnostic) -> Diagnostic:
+    """Help that needs an option which the page lacks is of no use there, so it is left out."""
+    help = found.help and _reworded(found.help)
+    if help and _OTHER_OPTION.search(re.sub(_QUOTED, "", help)):
+        help = None
+    return evolve(
+        found, message=_reworded(found.message), help=help, notes=tuple(map(_reworded, found.notes))
+    )
+
+
+def _reworded(text: str) -> str:
+    def replacement(found: re.Match[str]) -> str:
+        for phrase, wording in _REWORDINGS.items():
+            if fitted := re.fullmatch(phrase, found[0]):
+                return fitted.expand(wording)
+        return found[0]
+
+    return _ANY.sub(replacement, text)

@@ -4,12 +4,11 @@ import json
 
 from avm.debugger import DebugError
 from avm.observers import statistics_file
-from bridge import Json, sources
-from bridge.job import Job
+from bridge import Json
+from bridge.job import Job, check, in_ide_terms, source_of, text_of, tidy
 from bridge.panels import Panels
 from bridge.session import Session
 from bridge.slots import Slots
-from bridge.wording import in_ide_terms
 from common.diagnostics import Diagnostic, Refused, as_fields
 
 
@@ -20,13 +19,13 @@ class Desk:
     _job: Job | None = None
 
     def check(self, program: Json, stored: Json) -> Json:
-        return sources.check(self._job_for(program, stored))
+        return check(self._job_for(program, stored))
 
     def format(self, program: Json, stored: Json, numbered: bool) -> str:
-        return sources.tidy(self._job_for(program, stored), numbered)
+        return tidy(self._job_for(program, stored), numbered)
 
-    decode = staticmethod(sources.text_of)
-    source = staticmethod(sources.source_of)
+    decode = staticmethod(text_of)
+    source = staticmethod(source_of)
 
     def load(self, program: Json, stored: Json, controls: Json) -> Json:
         self._panels = Panels(Session(self._job_for(program, stored), program["runs"]))
