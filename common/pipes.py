@@ -19,6 +19,7 @@ CAN_SELECT = sys.platform != "win32"  # Windows cannot ask a pipe whether it is 
 _CHUNK_BYTES = 1 << 18
 _STALLED_SECONDS = 0.5
 _CTRL_C_SECONDS = 0.1
+_TIME_IS_UP = -1
 
 _deadline: float | None = None
 _abandoned: set[int] = set()
@@ -87,12 +88,20 @@ def write_all(file: UnbufferedFile, data: bytes) -> None:
     while rest:
         if _deadline is None or file.seekable():
             written = file.write(rest)
-        elif (written := _write_in_time(file, rest, _deadline)) == 0:
+        elif (written := _write_in_time(file, rest, _deadline)) == _TIME_IS_UP:
             _abandoned.add(file.fileno())
             return
         if written is None:  # it is full, and set not to block
             is_ready(file.fileno(), PATIENCE_SECONDS, to_write=True)
-        rest = rest[written:]
+        rest = _with_whole_characters(rest) if written == 0 else rest[written:]
+
+
+def _with_whole_characters(data: memoryview) -> memoryview:
+    """The console of Windows never takes the first bytes of a UTF-8 character alone. They become U+FFFD."""
+    whole = str(data, "utf-8", "replace").encode()
+    if whole == data:
+        raise OSError(errno.EIO, "it takes no more data")
+    return memoryview(whole)
 
 
 def open_in_time(path: str, flags: int) -> int:
@@ -122,9 +131,9 @@ def has_given_up_writing() -> bool:
 
 
 def _write_in_time(file: UnbufferedFile, data: memoryview, deadline: float) -> int | None:
-    """Gives the number of bytes written, which is 0 when the time is up."""
+    """Gives the number of bytes written, or `_TIME_IS_UP`."""
     if file.fileno() in _abandoned:
-        return 0
+        return _TIME_IS_UP
     end = max(deadline, monotonic() + _STALLED_SECONDS)
     writing = None if CAN_SELECT else Background(lambda: file.write(data[:_CHUNK_BYTES]))
     while monotonic() < end:
@@ -135,4 +144,4 @@ def _write_in_time(file: UnbufferedFile, data: memoryview, deadline: float) -> i
             import select
 
             return file.write(data[: getattr(select, "PIPE_BUF", 512)])  # a ready pipe has room for this much
-    return 0
+    return _TIME_IS_UP
