@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, suppress
 from threading import Event, Lock
 
 import avm
+from avm.grading.host import TemporaryDisk
 from avm.grading.marks import Grade, Mark
 from avm.grading.runs.child import Cancelled
 from avm.grading.runs.compilers import Compiler
@@ -42,11 +43,12 @@ def grade_class(
     jobs = max(1, min(settings.jobs or usable_cores(), len(submissions)))
     shares = min(jobs, 1 + len(submissions) // _FILES_WORTH_AN_ASSEMBLER)
     grades: list[Grade] = []
+    disk = TemporaryDisk()
 
     def grade(prepared: Prepared, supervisor: Supervisor) -> Grade:
         submission, marks, messages = prepared.submission, list[tuple[Case, Mark]](), list[Diagnostic]()
         if spec.compile:
-            compiler = Compiler(submission, spec, settings, stop)
+            compiler = Compiler(submission, spec, settings, stop, disk)
             stream = compiler.marks(supervisor, messages, one_by_one=bool(after_each_case))
         else:
             stream = supervisor.marks(prepared, range(len(spec.cases)), messages)

@@ -1,5 +1,6 @@
 """From what a run did to what it earns."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import StrEnum
 from math import fsum
@@ -8,6 +9,7 @@ from attrs import evolve, field, frozen
 
 from avm.core.memory import Cell
 from avm.grading.differences import output_difference
+from avm.grading.host import reports_no_memory
 from avm.grading.specs.cases import Case
 from avm.grading.submissions.students import Submission
 from common.diagnostics import Diagnostic, printable
@@ -22,7 +24,13 @@ class Verdict(StrEnum):
     FAULTED = "faulted"
     LIMIT = "limit reached"
     MISSING = "no program"
-    CRASHED = "crashed"  # the process that did the work died, which need not be the student's fault
+    CRASHED = "crashed"  # a process of ours died, or met a bug
+    UNGRADED = "not graded"  # this computer lacked something, such as room on a disk
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether it is a failure of ours. That says nothing about the program, so it is not a mark of 0."""
+        return self in (Verdict.CRASHED, Verdict.UNGRADED)
 
 
 _VERDICT_OF_EXIT = {EXIT_REFUSED: Verdict.REFUSED, EXIT_FAULT: Verdict.FAULTED, EXIT_LIMIT: Verdict.LIMIT}
@@ -49,6 +57,7 @@ class Outcome:
     wrong_values: Sequence[str] = ()  # an account of each value of `final` that differs
     not_preserved: Sequence[str] = ()  # likewise for `preserve`
     breaches: Sequence[str] = ()  # what fails the case whatever the results, such as a forbidden instruction
+    doubts: Sequence[str] = ()  # about the case itself, for the instructor
 
 
 @frozen
@@ -59,6 +68,9 @@ class Mark:
     steps: int | None = None
     detail: str = ""  # why it failed: lines of printable text
     outcome: Outcome | None = None  # kept only for recording
+    doubts: Sequence[str] = ()  # as in `Outcome`
+    is_refusal: bool = False  # whether a student's compiler ended with an error
+    assembly: str = ""  # what that compiler wrote, with line numbers, if `detail` cites it
 
     @property
     def passed(self) -> bool:
@@ -66,6 +78,11 @@ class Mark:
 
     def points(self, case: Case) -> float:
         return total([case.points] if self.passed else [])
+
+    def concealed(self) -> "Mark":
+        """With only the verdict: a program can spell out its input even in its step count."""
+        detail = self.detail if self.verdict is Verdict.UNGRADED else ""  # it is about the computer
+        return Mark(self.verdict, detail=detail, is_refusal=self.is_refusal)
 
 
 @frozen
@@ -88,9 +105,13 @@ class Grade:
     def failures(self) -> list[tuple[Case, Mark]]:
         return [(case, mark) for case, mark in self.marks if not mark.passed]
 
+    @property
+    def is_complete(self) -> bool:
+        """False after a failure of ours. `score` is then only what the other cases earned."""
+        return not any(mark.verdict.is_ours for _, mark in self.marks)
+
     def concealed(self) -> "Grade":
-        """With only the verdict of each hidden case: a program can spell its input even in its step count."""
-        marks = [(case, Mark(mark.verdict) if case.hidden else mark) for case, mark in self.marks]
+        marks = [(case, mark.concealed() if case.hidden else mark) for case, mark in self.marks]
         return evolve(self, marks=marks)
 
     def with_paths(self, shown: Callable[[str], str]) -> "Grade":
@@ -120,7 +141,14 @@ def total(points: Iterable[float]) -> float:
     return int(number) if number.is_integer() else number
 
 
+def gist(message: str) -> str:
+    """What like messages have in common: all but their numbers and the words that they quote."""
+    return re.sub(r"(?<!\w)'[^']*'|[0-9]+", "", message)
+
+
 def judge(case: Case, outcome: Outcome) -> Mark:
+    if outcome.error and reports_no_memory(outcome.error):
+        return Mark(Verdict.UNGRADED, detail=outcome.error.message)
     verdict, problems = Verdict.WRONG, list(outcome.breaches)
     if outcome.exit == case.exit:
         if case.stdout is not None and not problems:
@@ -128,7 +156,7 @@ def judge(case: Case, outcome: Outcome) -> Mark:
             problems += [difference] if difference else []
         problems += [*outcome.wrong_values, *outcome.not_preserved]
         if not problems:
-            return Mark(Verdict.PASSED, outcome.steps)
+            return Mark(Verdict.PASSED, outcome.steps, doubts=outcome.doubts)
     elif not problems:
         verdict = _VERDICT_OF_EXIT.get(outcome.exit, verdict)
         problems = [str(outcome.error)] if outcome.error else []
@@ -137,4 +165,5 @@ def judge(case: Case, outcome: Outcome) -> Mark:
             problems.insert(
                 0, f"the program should {meaning} (exit {case.exit}), but has exit {outcome.exit}"
             )
-    return Mark(verdict, outcome.steps, "\n".join([*problems, *map(str, outcome.warnings)]))
+    detail = "\n".join([*problems, *map(str, outcome.warnings)])
+    return Mark(verdict, outcome.steps, detail, doubts=outcome.doubts)

@@ -1,5 +1,6 @@
-"""What must hold for any bytes given as a class's archive, as the names inside one, or as a gradebook."""
+"""What must hold for any bytes given as a class's archive, as the names inside one, or as a CSV file."""
 
+import csv
 import io
 import os
 import tarfile
@@ -7,13 +8,14 @@ import zipfile
 from pathlib import Path
 
 from avm.grading.reports.gradebook import Gradebook
+from avm.grading.reports.roster import Names
 from avm.grading.reports.sheet import Sheet
 from avm.grading.submissions.file_tree import FileTree
 from avm.grading.submissions.scratch import Scratch
 from avm.grading.submissions.search import find_submissions
 from common.text import decode, encoding_of, split_lines
 from tests.fuzz.programs import attempt, shown
-from tests.grading.test_gradebooks import graded
+from tests.grading.programs import named
 
 PROGRAM = b"CODE\niprint 1\n"
 NAMES = (
@@ -22,6 +24,12 @@ NAMES = (
     "Lab_one_attempt_2025-01-31-12-00-00.txt\nLab_one_attempt_2025-01-31-12-00-00_lab.asm",
     "class/one/lab.asm\nclass/one/lab.avm\nclass/two/report.pdf\n__MACOSX/._one\n../three.asm",
 )
+GRADES = [
+    named(name, 2)
+    for id in ("11", "one")
+    for name in (f"{id}.asm", f"hw1-{id}/", f"t_2_{id}_90_p.asm", f"One_{id}_assignsubmission_file/")
+] + [named("Lab_1_12_attempt_2025-01-31-12-00-00.txt", 1)]
+EXPORT = b"Student,ID,SIS Login ID,Lab\nPoints Possible,,,3\nOne,11,one,\nTwo,12,two@a.edu,\n"
 
 
 def zipped(names, method=zipfile.ZIP_STORED, content=PROGRAM):
@@ -71,11 +79,25 @@ def check_member_names(data):
 def check_gradebook(data):
     sheet = attempt(Sheet, data, "marks.csv", located=False)
     headings = sheet.rows[0] if sheet and sheet.rows else []
-    grades = [graded(name, 2, system) for name in ("11", "one") for system in (None, "Canvas", "Moodle")]
     for heading in headings[:8]:
         if book := attempt(Gradebook, data, "marks.csv", heading.text):
             assert book.filled([])[0] == data
-            filled, warnings = book.filled([*grades, graded("12", 1, "Blackboard")])
+            filled, warnings = book.filled(GRADES)
             shown(*warnings, located=False)
             if encoding_of(filled) == encoding_of(data):  # a mark may replace the one byte that told it
                 assert len(Sheet(filled, "marks.csv").rows) == len(sheet.rows), "a mark changed the rows"
+
+
+def check_names(data):
+    """As the file of names, and then as the names of submissions."""
+    grades = [
+        named(name, 1) for name in split_lines(decode(data))[:12] if name.strip("/") and "\0" not in name
+    ]
+    for names, own in ((attempt(Names, data, "names.csv", located=False), GRADES), (None, grades)):
+        filled, warnings = Gradebook(EXPORT, "marks.csv", "Lab", names).filled(own)
+        shown(*warnings, located=False)
+        assert filled != EXPORT or warnings or not own, "a mark was left out without a word"
+        assert [row[:3] for row in csv.reader(io.StringIO(filled.decode()))][2:] == [
+            ["One", "11", "one"],
+            ["Two", "12", "two@a.edu"],
+        ]

@@ -102,7 +102,7 @@ def _every_language():
 
 
 def _gradebooks():
-    exports = _quoted_in_tests("test_gradebooks")
+    exports = _quoted_in_tests("test_gradebooks") + _quoted_in_tests("test_matching")
     return [*exports, *(text.decode().encode("utf-16") for text in exports[:4])]
 
 
@@ -158,6 +158,11 @@ TARGETS = {
         lambda: NAME_PARTS + EDGES,
     ),
     "gradebooks": Target(downloads.check_gradebook, _gradebooks, lambda: HEADINGS + EDGES),
+    "names-files": Target(
+        downloads.check_names,
+        lambda: _quoted_in_tests("test_matching"),
+        lambda: NAME_PARTS + HEADINGS + EDGES,
+    ),
     "input": Target(
         readers.check_input,
         lambda: [("1 é\r\n" * 45).encode(name) for name in ("utf-8", "utf-16", "cp1252")],

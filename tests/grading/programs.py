@@ -3,16 +3,22 @@
 import io
 import json
 import os
+import subprocess
+import sys
 import tarfile
 import zipfile
 
 from avm.grading.grader import grade_class
+from avm.grading.marks import Grade, Mark, Verdict
 from avm.grading.runs.object_files import with_data_objects
 from avm.grading.runs.settings import Settings
+from avm.grading.specs.cases import Case
 from avm.grading.specs.reader import read_spec
+from avm.grading.submissions.course_names import by_student
 from avm.grading.submissions.file_tree import FileTree
 from avm.grading.submissions.scratch import Scratch
 from avm.grading.submissions.search import find_submissions
+from avm.grading.submissions.students import Submission
 from tests.support import command
 
 DOUBLE = "CODE\niread r0\nimul 2, r0\niprint r0\n"
@@ -47,6 +53,19 @@ def graded(*paths, **settings):
         found = find_submissions(paths, FileTree(scratch, None, spec.files, spec.commands))
         grades = grade_class(spec, found.submissions, Settings(**settings))
         return {grade.submission.name: grade.with_paths(scratch.shown) for grade in grades}
+
+
+def scored(submission, points):
+    """A grade of so many points out of three, without running anything."""
+    verdicts = [Verdict.PASSED if number < points else Verdict.WRONG for number in range(3)]
+    return Grade(submission, [(Case(str(n)), Mark(verdict)) for n, verdict in enumerate(verdicts)])
+
+
+def named(name, points):
+    """Likewise, for a file or a folder/ of that name in a class's folder."""
+    path = name.removesuffix("/")
+    student = next(iter(by_student([path])), None)
+    return scored(Submission(path, path, owner=path, student=student, is_folder=path != name), points)
 
 
 def search(paths, **keywords):
@@ -96,6 +115,13 @@ def verdicts(grades):
 
 def grade(*arguments):
     return command("avm", "grade", "tests.toml", *arguments)
+
+
+def started(*arguments, **keywords):
+    """The command, still running."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "avm", "grade", "tests.toml", *arguments], **keywords
+    )
 
 
 def load_json(path):

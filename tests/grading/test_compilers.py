@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from avm.grading.runs.child import ending, is_crash
 from tests.grading.programs import details, grade, graded, load_json, under, verdicts, zipped
 
 GOOD = """\
@@ -125,3 +126,91 @@ def test_all_of_a_commands_processes_are_ended(files, tmp_path, then, verdict):
     os.set_blocking(reader, True)
     assert (os.read(reader, 1), os.read(reader, 1)) == (b"x", b"") and time.monotonic() - started < 50
     os.close(reader)
+
+
+def test_a_case_can_require_text_in_the_messages(files):
+    compilers = {
+        "good": (GOOD, "passed"),
+        "on stdout": ("print('no number, secret'); raise SystemExit(2)", "passed"),
+        "half": ("raise SystemExit('no number')", "wrong output"),
+        "crashes": ("1 / 0", "wrong output"),
+    }
+    root = files(spec() | {f"c/{name}/compiler.py": text for name, (text, _) in compilers.items()})
+    files({"tests.toml": (root / "tests.toml").read_text() + 'messages = ["no number", "secret"]\n'})
+    grades = graded("c")
+    assert {name: own[1] for name, own in verdicts(grades).items()} == {
+        n: v for n, (_, v) in compilers.items()
+    }
+    assert 'should contain "secret"\n  no number' in details(grades["half"])[1]
+    assert "nothing was recorded" in grade("--record", "c/half", "--run-commands").stderr
+
+
+def test_required_text_may_be_a_warning_but_not_the_code(files):
+    code = "import sys; print('CODE\\niprint 7 # unused'); "
+    work = {"c/warns/compiler.py": code + "sys.stderr.write('unused x')", "c/silent/compiler.py": code}
+    root = files(spec() | work)
+    files({"tests.toml": (root / "tests.toml").read_text().replace("stdout", 'messages = "unused"\nstdout')})
+    assert [own[0] for own in verdicts(graded("c")).values()] == ["wrong output", "passed"]
+
+
+def test_a_compiler_that_refuses_every_source_gets_a_warning(files):
+    root = files(spec() | {"c/broken/compiler.py": "import lost", "c/good/compiler.py": GOOD})
+    said = grade("c", "--run-commands", "-q", "--json", "r.json").stderr
+    assert said.count("warning") == 1 and "broken: warning: the compiler refused every source" in said
+    assert [len(each["messages"]) for each in load_json(root / "r.json")["submissions"]] == [1, 0]
+
+
+@pytest.mark.parametrize("code", [0xC0000005, 0xC00000FD, 0xC0000409, 0x80000003, 0xE06D7363, -11, 139])
+def test_a_crash_is_no_refusal(code):
+    assert is_crash(code) and "stopped" not in ending(code)
+
+
+@pytest.mark.parametrize("code", [1, 2, 65, 101, 255, 0xFFFFFFFF])
+def test_any_other_exit_code_is_one(code):
+    assert not is_crash(code)
+
+
+def test_a_crash_that_a_script_passes_on_fails_a_case_that_expects_a_refusal(files):
+    files(spec() | {"c/a/compiler.py": "raise SystemExit(139)"})
+    assert verdicts(graded("c")) == {"a": ["did not compile"] * 2}
+
+
+@pytest.mark.parametrize("tool", ["tool", "./wrapper"])
+def test_a_command_is_found_by_windows_suffixes(files, monkeypatch, tool):
+    script = "@exit 0" if os.name == "nt" else "#!/bin/sh\nexit 0\n"
+    scripts = {"bin/tool.cmd": script, "c/a/wrapper.cmd": script, "bin/tool": "for another system"}
+    root = files(spec(top=f'build = ["{tool}"]') | scripts | {"c/a/compiler.py": GOOD})
+    for name in scripts:
+        os.chmod(name, 0o755)
+    monkeypatch.setenv("PATH", f"{root / 'bin'}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("PATHEXT", ".EXE;.CMD")
+    assert grade("c", "--run-commands").code == 0
+
+
+def test_a_fault_shows_the_source_line_and_the_assembly_is_kept(files):
+    compiler = (
+        "import sys, json; print('CODE\\nicopy 5, r2\\n.loc', json.dumps(sys.argv[1]), '2\\nidiv r1, r2')"
+    )
+    root = files(spec() | {"a/compiler.py": compiler, "cases/seven.src": "var x\nx = 5 / x\n"})
+    files({"tests.toml": (root / "tests.toml").read_text().replace("exit = 1", 'stdout = ""')})
+    done = grade("a", "--run-commands", "--feedback", "notes", "--json", "r.json")
+    feedback = (root / "notes/a.txt").read_text()
+    assert "compiled from seven.src:2: x = 5 / x" in done.stdout and "1 | var x" in done.stdout
+    assert "seven.src.asm:4: error" in feedback and feedback.count("2 | icopy 5, r2") == 1
+    visible, hidden = load_json(root / "r.json")["submissions"][0]["cases"]
+    assert '3 | .loc "seven.src" 2' in visible["assembly"] and hidden["assembly"] is None
+
+
+def test_of_a_long_assembly_the_cited_part_is_kept(files):
+    files(spec() | {"a/compiler.py": "print('CODE\\n' + 'iadd 1, r1\\n' * 50_000 + 'idiv r0, r1')"})
+    kept = graded("a")["a"].marks[0][1].assembly
+    assert kept.endswith("50001 | iadd 1, r1\n50002 | idiv r0, r1") and len(kept) < 50_000
+
+
+def test_like_errors_are_folded_into_one(files):
+    compiler = "print('CODE', *(f'bra l{n}' for n in range(30)), 'iprnt 1', sep='\\n')"
+    root = files(spec() | {"a/compiler.py": compiler})
+    files({"tests.toml": (root / "tests.toml").read_text().replace("exit = 1", 'stdout = ""')})
+    shown = grade("a", "--run-commands", "--show-hidden").stdout
+    assert shown.count("undefined label") == shown.count("unknown instruction") == 1
+    assert "29 more errors like this one, on lines 3, 4" in shown and "every case: did not assemble" in shown

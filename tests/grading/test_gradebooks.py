@@ -1,14 +1,10 @@
-import os
+"""A mark in a course system's export: on the column's scale, and with every other byte as it was."""
 
 import pytest
 
 from avm import Refused
-from avm.grading.marks import Grade, Mark, Verdict
 from avm.grading.reports.gradebook import Gradebook
-from avm.grading.specs.cases import Case
-from avm.grading.submissions.course_names import Student
-from avm.grading.submissions.students import Submission
-from tests.grading.programs import DOUBLE, FAULTY, SPEC, SQUARE, grade, under, zipped
+from tests.grading.programs import DOUBLE, SPEC, SQUARE, grade, named, zipped
 
 CANVAS = (
     "Student,ID,SIS User ID,SIS Login ID,Section,Lab (7),Lab 2 (8),Current Score\r\n"
@@ -29,10 +25,15 @@ BLACKBOARD = (
 )
 
 
-def graded(name, passed, system=None):
-    """Of three points."""
-    marks = [(Case(str(n)), Mark(Verdict.PASSED if n < passed else Verdict.WRONG)) for n in range(3)]
-    return Grade(Submission(name, name, owner=name, student=system and Student(system, name, name)), marks)
+FILE_NAMES = {
+    "Canvas": "s_{}_900_p.asm",
+    "Moodle": "S_{}_assignsubmission_file",
+    "Blackboard": "Lab_{}_attempt_2026-10-01-10-00-00_p.asm",
+}
+
+
+def graded(id, points, system):
+    return named(FILE_NAMES[system].format(id), points)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -41,14 +42,25 @@ def graded(name, passed, system=None):
     [
         ("Canvas", CANVAS, "lab", ("10", "3.33")),
         ("Canvas", CANVAS, "Lab (7)", ("10", "3.33")),
-        ("Canvas", CANVAS.replace("10.00", ""), "Lab", ("3", "1")),
+        ("Canvas", CANVAS.replace("Points Possible", "Points\xa0Possible"), "Lab", ("10", "3.33")),
+        ("Canvas", CANVAS.replace("10.00", "1\xa0200\xa0"), "Lab", ("1200", "400")),
+        ("Canvas", CANVAS.replace(",11,", ",11.0,").replace(",12,", ',"12,00",'), "Lab", ("10", "3.33")),
         ("Canvas", CANVAS.replace("10.00", '"10,00"'), "Lab", ("10", '"3,33"')),
         ("Canvas", CANVAS.replace("10.00", '"1,000.00"'), "Lab", ("1000", "333.33")),
         ("Canvas", "ID,Student,Lab\n,Points Possible,6\n11,Öne,{}\n12,Two,{}", "Lab", ("6", "2")),
         ("Moodle", MOODLE, "Grade", ("100", "33.33")),
         ("Moodle", GERMAN, "Bewertung", ("2,5", "0,83")),
         ("Moodle", GERMAN.replace("ID-Nr", "ID"), "Bewertung", ("2,5", "0,83")),
+        ("Moodle", GERMAN.replace("2,50", "2,500"), "Bewertung", ("2,5", "0,83")),
         ("Blackboard", BLACKBOARD, "Lab", ("30", "10")),
+        ("Blackboard", BLACKBOARD.replace("30", "1,200"), "Lab", ("1200", "400")),
+        ("Blackboard", BLACKBOARD.replace("Score", "Percentage"), "Lab", ("100", "33.33")),
+        (
+            "Blackboard",
+            BLACKBOARD.replace("Total Pts: 30 Score", "Punkte: 30 Prozent"),
+            "Lab",
+            ("100", "33.33"),
+        ),
     ],
 )
 def test_only_the_marks_change(system, export, column, marks, encoding):
@@ -57,21 +69,27 @@ def test_only_the_marks_change(system, export, column, marks, encoding):
     assert filled == (export.format(*marks).encode(encoding), [])
 
 
-def test_plain_files_are_matched_by_their_names():
-    gradebook = Gradebook(CANVAS.format("", "").encode(), "g.csv", "Lab")
-    filled = gradebook.filled([graded("One.asm", 3), graded("monday/008", 0)])
-    assert filled == (CANVAS.format(10, 0).encode(), [])
-
-
-def test_a_moodle_group_gets_its_mark_and_not_the_participant_with_its_number():
-    export = "Identifier,Full name,Status,Group,Marker,Grade,Maximum Grade\n"
-    export += (
-        "Participant 1,Ann,,Blue,,{},6\nParticipant 2,Bo,,Red's 1,Ann,{},6\nParticipant 3,Cy,,Red's 1,,{},6"
+@pytest.mark.parametrize(
+    ("heading", "mark", "severities"),
+    [
+        ("Lab", 2, ["note"]),
+        ("Lab (7)", 2, ["warning"]),
+        ("Lab (Real)", 2, ["warning"]),
+        ("Lab (Percentage)", 66.67, []),
+    ],
+)
+def test_marks_are_unscaled_only_with_a_word(heading, mark, severities):
+    data, messages = Gradebook(f"Username,{heading}\nann,".encode(), "g.csv", heading).filled(
+        [named("ann", 2)]
     )
-    gradebook = Gradebook(export.format("", "", "").encode(), "g.csv", "Grade")
-    for name, marks in {"Reds 1": ("", 2, 2), "Ann": (2, "", "")}.items():
-        row = Submission(name, name, student=Student("Moodle", name, "1"))
-        assert gradebook.filled([Grade(row, graded(name, 1).marks)]) == (export.format(*marks).encode(), [])
+    assert data == f"Username,{heading}\nann,{mark}".encode()
+    assert [message.severity for message in messages] == severities
+
+
+def test_a_row_that_a_spreadsheet_cut_short_is_filled():
+    export = "ID,Student,Section,Lab\n,Points Possible,,6\n11,One{}\n12,Two\n"
+    filled = Gradebook(export.format("").encode(), "g.csv", "Lab").filled([named("11.asm", 3)])
+    assert filled == (export.format(",,6").encode(), [])
 
 
 def test_an_excused_student_stays_so():
@@ -89,7 +107,7 @@ def test_what_is_left_out_or_in_doubt_is_told():
     ]
     data, warnings = Gradebook(CANVAS.format("", "4").encode(), "g.csv", "Lab").filled(grades)
     assert data == CANVAS.format(10, 4).encode()
-    for warning, said in zip(warnings, ["no row for 99", "no row for 12", "the best counts"], strict=True):
+    for warning, said in zip(warnings, ["for s_99_", "for S_12_", "the best counts"], strict=True):
         assert said in warning.message
 
 
@@ -99,7 +117,21 @@ def test_what_is_left_out_or_in_doubt_is_told():
         (CANVAS, "Lba", "did you mean 'Lab'"),
         (CANVAS.replace("Lab 2", "Lab"), "Lab", r"'Lab \(7\)' or 'Lab \(8\)'"),
         (CANVAS, "ID", "names the students"),
+        (CANVAS, "Student", "names the students"),
         (CANVAS, "Current Score", "read-only"),
+        (CANVAS.replace("10.00", ""), "Lab", "g.csv:3: error: .* maximum is empty"),
+        (CANVAS.replace("10.00", "\xa0"), "Lab", "maximum is empty"),
+        (CANVAS.replace("10.00", "0.00"), "Lab", "maximum is 0"),
+        (CANVAS.replace("10.00", "ten"), "Lab", "not a number"),
+        ("ID;Student;Lab\n;Points Possible;1.000\n1;One;\n", "Lab", "thousands"),
+        (MOODLE.replace("Maximum Grade", "Scale").replace("100.00", '"1\n2"'), "Grade", "on a scale"),
+        (MOODLE.replace("100.00", ""), "Grade", "maximum is empty"),
+        (MOODLE, "Maximum Grade", "holds the maximum"),
+        (GERMAN.replace("2,50", '"1\n2\n3"'), "Bewertung", "list of words"),
+        (BLACKBOARD.replace("Score", "Letter"), "Lab", "shows 'letter'"),
+        (BLACKBOARD.replace("Score", "Complete/Incomplete"), "Lab", "not a number of points"),
+        (BLACKBOARD.replace("30", "up to 30"), "Lab", "calculated"),
+        ("Email address,Lab (Letter)\na@b.edu,\n", "Lab (Letter)", "shows 'letter'"),
         ("Name,Lab\nOne,1\n", "Lab", "which student"),
         ("", "Lab", "no column"),
         ("PK\3\4\24\0\0\0", "Lab", "workbook"),
@@ -120,23 +152,3 @@ def test_from_download_to_upload(files):
     assert "no row for new_15_3_p.asm" in done.stderr
     assert "would replace" in grade("d.zip", *options, "g.csv").stderr
     assert grade("d.zip", *options[:-1]).code == grade("d.zip", "--excel").code == 2
-
-
-def test_feedback_is_a_file_a_student_and_gives_no_hidden_case_away(files):
-    spec = SPEC + '[[case]]\nname = "h"\nhidden = true\nstdin = "271"\nstdout = "542"\n'
-    work = {"ann.asm": SQUARE, "Ann/a.asm": FAULTY, "Ann/b.asm": DOUBLE, "x_1_2_p.asm": DOUBLE}
-    root = files({"tests.toml": spec} | under("c", work))
-    for _ in range(2):  # the first files are no submissions the second time
-        assert "4 submissions" in grade("c", "--feedback", "c/notes", "--show-hidden").stdout
-    texts = {name: (root / "c/notes" / name).read_text() for name in os.listdir("c/notes")}
-    assert sorted(texts) == ["Ann.txt", "ann-2.txt", "x_1.txt"]
-    assert "Score: 1/3" in texts["ann-2.txt"] and 'got:      "9"' in texts["ann-2.txt"]
-    assert "Ann/a.asm" in texts["Ann.txt"] and "Ann/b.asm" in texts["Ann.txt"]
-    assert not [secret for secret in ("271", "542", "73441") if secret in str(texts)]
-
-
-def test_feedback_never_replaces_a_submission(files):
-    root = files({"tests.toml": SPEC, "c/ann/p.asm": DOUBLE, "c/ann.txt": "CODE\ntypos\n"})
-    assert "would replace" in grade("c", "--feedback", "c").stderr
-    assert "folder's name" in grade("c", "--feedback", "tests.toml/notes").stderr
-    assert (root / "c/ann.txt").read_text() == "CODE\ntypos\n"

@@ -128,3 +128,34 @@ def test_a_path_that_gradescope_lacks_is_refused(files):
     files({"tests.toml": f"[[case]]\nname = 'a'\nstdin_file = '{root / '1.in'}'\nstdout = ''\n"})
     done = grade("--autograder", "up.zip")
     assert done.code == 1 and "Gradescope has no" in done.stderr and not (root / "up.zip").exists()
+
+
+@needs_a_shell
+def test_compilers_run_with_the_autograders_python(files):
+    spec = 'compile = ["python", "c.py"]\n[[case]]\nname = "a"\nsource_file = "a.src"\nstdout = "7"\n'
+    root = files({"hw/tests.toml": spec, "hw/a.src": ""})
+    assert command("avm", "grade", "hw/tests.toml", "--autograder", "up.zip").code == 0
+    compiler = f"import shutil; assert shutil.which('python') == {str(root / 'a/venv/bin/python')!r}\n"
+    assert results_on_gradescope(files, {"c.py": compiler + "print('CODE\\niprint 7')"})["score"] == 1
+
+
+@needs_a_shell
+@pytest.mark.parametrize(("offered", "code"), [("python3.12", 0), ("python3.11", 0), ("nothing", 127)])
+def test_setup_uses_dnf_where_there_is_no_apt_get(files, offered, code):
+    """Every command is a stand-in that notes its arguments, and python3 is too old."""
+    note = '#!/bin/sh\necho "${0##*/} $*" >> log\n'
+    tools = {
+        "bin/python3": "#!/bin/sh\nexit 1\n",
+        "bin/dnf": note + f'[ "$3" = {offered} ]\n',
+        f"bin/{offered}": note,
+        "a/venv/bin/python": note,
+    }
+    root = files({"tests.toml": SPEC} | tools)
+    for name in tools:
+        os.chmod(name, 0o755)
+    grade("--autograder", "up.zip")
+    shutil.unpack_archive("up.zip", "a/source")
+    environment = {"PATH": str(root / "bin"), "AUTOGRADER": "a"}
+    done = subprocess.run([shutil.which("bash"), "a/source/setup.sh"], env=environment, capture_output=True)
+    assert done.returncode == code
+    assert code or f"{offered} -m venv a/venv\npython -m pip install" in (root / "log").read_text()

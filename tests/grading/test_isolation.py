@@ -52,6 +52,7 @@ def processes(monkeypatch):
         (HANG, "limit reached", "time limit"),
         ("1 / 0", "crashed", "avm failed: ZeroDivisionError: division by zero (in sabotaged"),
         ("raise OSError() from KeyError('why')", "crashed", "OSError, caused by KeyError: 'why'"),
+        ("raise MemoryError", "not graded", "no more memory"),
         ("raise SystemExit('no room')", "crashed", "exit code 1: no room"),
     ],
 )
@@ -62,6 +63,7 @@ def test_a_mishap_in_a_run_costs_only_that_case(
     grades = graded("c", jobs=1, grace=0.5)
     assert verdicts(grades) == {"a.asm": PASSED, "bad.asm": [verdict, "passed"], "c.asm": PASSED}
     assert detail in grades["bad.asm"].marks[0][1].detail
+    assert grades["bad.asm"].is_complete == (verdict == "limit reached")
 
 
 @pytest.mark.parametrize("mishap", [DIE, "1 / 0"])

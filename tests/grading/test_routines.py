@@ -110,3 +110,37 @@ def test_a_routine_is_recorded_unless_the_solution_breaks_the_rules(files):
     assert "r3 must end as it began" in grade("--record", "p.asm").stderr
     files({"tests.toml": case})
     assert grade("--record", "p.asm").code == 0 and "{ r0 = 6 }" in (root / "tests.toml").read_text()
+
+
+COUNTER = ".ORIG x3000\nLD R0, n\nADD R0, R0, #1\nST R0, z\nHALT\nn .FILL 0\nz .FILL 0\np RET\n.END\n"
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "initial = { N = 1 }\nfinal = { Z = 2 }\npreserve = 'N'",
+        "initial = { 'N[0]' = 5, R3 = '&Z' }\nfinal = { 'N+1' = 6, R3 = 'x3005' }",
+        "initial = { '$N' = 1 }\nfinal = { n = 0, '$P' = 1 }",
+        "call = 'P'\nfinal = { z = 0 }",
+    ],
+)
+def test_a_label_in_any_letter_case_comes_before_a_flag(files, case):
+    files({"tests.toml": f'machine = "lc3"\n[[case]]\nname = "a"\n{case}\n', "p.asm": COUNTER})
+    done = grade("p.asm")
+    assert (done.code, done.stderr) == (0, ""), done.stdout
+
+
+@pytest.mark.parametrize(
+    ("initial", "said"),
+    [
+        ("n = 1, x3004 = 2", "one cell twice, as 'n' and as 'x3004'"),
+        ("n = [1, 2], z = 3", "one cell twice, as 'n' and as 'z'"),
+        ("R1 = 1, r1 = 2", "one register twice"),
+    ],
+)
+def test_setting_a_place_twice_gets_one_warning_for_the_class(files, initial, said):
+    spec = f'machine = "lc3"\n[[case]]\nname = "a"\nhidden = true\nexit = 0\ninitial = {{ {initial} }}\n'
+    files({"tests.toml": spec, "c/a.asm": COUNTER, "c/b.asm": COUNTER})
+    stderr = grade("c", "-q").stderr
+    assert stderr.count("warning") == 1 and said in stderr and "a.asm and 1 more" in stderr
+    assert said in grade("--record", "c/a.asm").stderr

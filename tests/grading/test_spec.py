@@ -105,3 +105,9 @@ def test_every_wrong_value_is_reported_in_one_go(files):
     assert [(error.line, error.message.split("'")[1]) for error in found] == [
         (number, line.split()[0]) for number, line in enumerate(lines, 3)
     ]
+
+
+def test_messages_need_a_compiler(files):
+    files({"tests.toml": '[[case]]\nname = "a"\nexit = 1\nmessages = "line 3"\n'})
+    with pytest.raises(Refused, match=r"tests\.toml:4:1: error: 'messages' is for"):
+        read_spec("tests.toml")

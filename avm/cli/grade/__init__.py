@@ -59,8 +59,12 @@ def grade(
     gradebook: Annotated[str | None, _file("--gradebook", "The course system's export, to fill in.")] = None,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of it to fill in.")] = None,
     filled: Annotated[str | None, _file("--filled", "Write the export, with the marks, here.")] = None,
+    names: Annotated[str | None, _file("--names", "A CSV of submission,student for the gradebook.")] = None,
     feedback: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Write a text file for each student here.")
+        str | None,
+        typer.Option(
+            metavar="DIR|ZIP", help="A text file for each student. Canvas and Moodle import a .zip."
+        ),
     ] = None,
     json: Annotated[str | None, _file("--json", "Write every result, for scripts.")] = None,
     junit: Annotated[str | None, _file("--junit", "Write JUnit XML, for CI.")] = None,
@@ -100,6 +104,8 @@ def grade(
         raise typer.BadParameter("name the submissions, or their folder.", param_hint="PATH")
     if [gradebook, column, filled].count(None) not in (0, 3):
         raise typer.BadParameter("--gradebook, --column and --filled go together: give all three.")
+    if names is not None and gradebook is None:
+        raise typer.BadParameter("it finds rows of --gradebook, so give that too.", param_hint="--names")
     if excel and csv is None:
         raise typer.BadParameter("it changes the file of --csv, so give that too.", param_hint="--excel")
     reports |= {} if autograder is None else {"--autograder": autograder}
@@ -111,6 +117,7 @@ def grade(
         feedback=feedback,
         gradebook=gradebook,
         column=column,
+        names=names,
         excel=excel,
         solution=record,
         only=only,

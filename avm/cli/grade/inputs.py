@@ -47,6 +47,8 @@ def submissions_of(request: Request, spec: Spec, scratch: Scratch) -> Found:
     rows, given = found.submissions, {*map(os.path.abspath, paths)}
     if all(row.missing and not row.student and {os.path.abspath(row.path)} == given for row in rows):
         reasons = tuple(row.missing for row in rows if row.missing)
+        if failure := next(filter(None, (row.failure for row in rows)), None):
+            raise Refused(Diagnostic(f"nothing was graded: {failure}", paths[0]))
         raise Refused(*found.remarks, Diagnostic("there are no submissions here", paths[0], notes=reasons))
     message = "this include folder holds the submissions, so students can include one another's"
     help = "give the libraries a folder of their own"
@@ -68,7 +70,10 @@ def model_of(solution: str, spec: Spec, only: str | None, scratch: Scratch) -> S
 
 def _instructors_files(request: Request, spec: Spec) -> list[str]:
     """They are no submissions, even if they lie among them."""
-    files = [*spec.files, *filter(None, [request.gradebook, request.reports.get("--autograder")])]
+    files = [
+        *spec.files,
+        *filter(None, [request.gradebook, request.names, request.reports.get("--autograder")]),
+    ]
     files += [folder for folder in spec.include if not _holds(folder, request.paths)]
     files += earlier_feedback(request.feedback) if request.feedback else ()
     if request.solution and not all(same_file(path, request.solution) for path in request.paths):

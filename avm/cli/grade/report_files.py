@@ -6,11 +6,12 @@ from contextlib import suppress
 
 from avm.cli.grade.request import Request
 from avm.grading.marks import Grade
-from avm.grading.reports import feedback
-from avm.grading.reports.destinations import check_destinations, rescue
+from avm.grading.reports.destinations import check_destinations, free_name_beside, rescue
+from avm.grading.reports.feedback import Feedback, is_feedback_archive
 from avm.grading.reports.formats import Report, as_csv, as_json, as_junit
 from avm.grading.reports.gradebook import Gradebook
 from avm.grading.reports.gradescope import as_gradescope, holds_results, refusal_for_gradescope
+from avm.grading.reports.roster import Names
 from avm.grading.submissions.students import Submission
 from common.console import write_stream
 from common.diagnostics import Diagnostic, Refused
@@ -24,36 +25,59 @@ class ReportFiles:
     def __init__(self, request: Request, submissions: Sequence[Submission], inputs: Sequence[str]) -> None:
         """Raises `Refused` for whatever can be seen to fail before the work starts."""
         self._request = request
-        check_destinations(request.reports, inputs)
-        self._gradebook = None
+        single_files = dict(request.reports)
+        if request.feedback and is_feedback_archive(request.feedback):
+            single_files["--feedback"] = request.feedback
+        check_destinations(single_files, inputs)
+        self._gradebook = self._feedback = None
         if request.gradebook is not None:
-            self._gradebook = Gradebook(
-                read_bytes(request.gradebook), request.gradebook, request.column or ""
-            )
-        self._feedback_paths: Mapping[str, str] = {}
+            names = None if request.names is None else Names(read_bytes(request.names), request.names)
+            export = read_bytes(request.gradebook)
+            self._gradebook = Gradebook(export, request.gradebook, request.column or "", names)
         if request.feedback is not None:
-            self._feedback_paths = feedback.feedback_paths(request.feedback, submissions)
-            feedback.check_feedback_folder(request.feedback, [*self._feedback_paths.values()], inputs)
+            self._feedback = Feedback(request.feedback, submissions, inputs)
 
-    def write(self, report: Report, unfinished_grade: Grade | None) -> bool:
-        """False if a file is not where it was asked for. Only Gradescope gets a grade that is unfinished."""
+    def write(self, report: Report, early: "EarlyResults") -> tuple[bool, list[Diagnostic]]:
+        """Gives the warnings, and False if a file could not be written where it belongs."""
         request = self._request
-        written = []
+        written, warnings = [], list[Diagnostic]()
+
+        def place(path: str, has_older: bool) -> str:
+            """An interrupted grading never replaces an older report."""
+            if not (report.unfinished and has_older):
+                return path
+            beside = free_name_beside(path, "partial")
+            message = f"the older report is kept, and the partial one is in {beside}"
+            warnings.append(Diagnostic(message, path, severity="note"))
+            return beside
+
         for option, path in request.reports.items():
-            if option == "--filled" and self._gradebook:
-                data, warnings = self._gradebook.filled(report.grades)
-                request.tell(*warnings)
-                written.append(save(request, {path: data}))
-            elif option == "--gradescope":
-                grade = report.grades[0] if report.grades else unfinished_grade
+            content: str | bytes
+            if option == "--gradescope":
+                warnings += early.save_older() if report.unfinished else ()
+                grade = report.grades[0] if report.grades else early.latest
                 written.append(save(request, {path: as_gradescope(grade, len(report.spec.cases))}))
+                continue
+            if option == "--filled" and self._gradebook:
+                content, doubts = self._gradebook.filled(report.grades, report.unfinished)
+                warnings += doubts
             elif option in _FORMATS:
-                byte_order_mark = "\ufeff" * (option == "--csv" and request.excel)
-                written.append(save(request, {path: byte_order_mark + _FORMATS[option](report)}))
-        if self._feedback_paths:
-            files = feedback.feedback_files(self._feedback_paths, report.grades)
-            written.append(save(request, files))
-        return all(written)
+                content = "\ufeff" * (option == "--csv" and request.excel) + _FORMATS[option](report)
+            else:
+                continue
+            written.append(save(request, {place(path, _holds_something(path)): content}))
+        if feedback := self._feedback:
+            waiting = {submission.owner for submission in report.unfinished}
+            grades = [grade for grade in report.grades if grade.submission.owner not in waiting]
+            older = feedback.files(grades, feedback.path) if waiting else ()
+            path = place(feedback.path, any(map(_holds_something, older)))
+            written.append(save(request, feedback.files(grades, path)))
+            warnings += feedback.warnings
+        return all(written), warnings
+
+
+def _holds_something(path: str) -> bool:
+    return path != "-" and is_ordinary(path) and os.path.isfile(path) and os.path.getsize(path) > 0
 
 
 class EarlyResults:
@@ -64,8 +88,21 @@ class EarlyResults:
         self.latest: Grade | None = None
         # It is not yet known which files the grading reads, so only earlier results may be replaced.
         self._is_harmless = not os.path.exists(self._path) or holds_results(self._path)
+        self._older = b""
         if self._is_harmless:
+            self._older = read_bytes(self._path) if _holds_something(self._path) else b""
             self._write(as_gradescope(None, 0))
+
+    def save_older(self) -> list[Diagnostic]:
+        """After an interruption. Gradescope reads only this name, so here it is the older file that moves."""
+        if not self._older:
+            return []
+        beside = free_name_beside(self._path, "older")
+        try:
+            write_files({beside: self._older})
+        except Refused as refusal:
+            return [*refusal.diagnostics]
+        return [Diagnostic(f"the older results are kept in {beside}", self._path, severity="note")]
 
     def update(self, grade: Grade, cases: int) -> None:
         self.latest = grade

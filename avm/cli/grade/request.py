@@ -15,6 +15,7 @@ class Request(NamedTuple):
     feedback: str | None
     gradebook: str | None
     column: str | None
+    names: str | None
     excel: bool
     solution: str | None
     only: str | None
@@ -26,6 +27,11 @@ class Request(NamedTuple):
     show_hidden: bool
     quiet: bool
     json_messages: bool
+
+    @property
+    def inputs(self) -> list[str]:
+        """The instructor's files, besides those of the spec."""
+        return [*filter(None, [self.gradebook, self.names, self.solution])]
 
     def tell(self, *diagnostics: Diagnostic) -> None:
         tell(*diagnostics, json=self.json_messages)

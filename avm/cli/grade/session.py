@@ -7,10 +7,11 @@ from threading import Event
 from avm.cli.grade.inputs import model_of, spec_of, submissions_of
 from avm.cli.grade.report_files import EarlyResults, ReportFiles, save
 from avm.cli.grade.request import Request
-from avm.cli.grade.screen import progress_bar, show_grades, stop_on_signals
+from avm.cli.grade.screen import Interruption, progress_bar, show_grades
 from avm.grading.grader import grade_class
 from avm.grading.marks import Grade
 from avm.grading.reports.formats import Report
+from avm.grading.reports.summary import warnings_about
 from avm.grading.specs.reader import doubts_about
 from avm.grading.submissions.scratch import Scratch
 from avm.grading.submissions.students import Submission
@@ -23,8 +24,11 @@ def run_session(request: Request) -> int:
     """Gives the exit code."""
     early = EarlyResults(request)
     try:
-        with Scratch() as scratch:
-            return _Session(request, scratch, early).run()
+        with Interruption() as interruption, Scratch() as scratch:
+            return _Session(request, scratch, early).run(interruption)
+    except KeyboardInterrupt:
+        request.tell(*early.save_older(), Diagnostic("interrupted: nothing was graded", request.spec))
+        return EXIT_INTERRUPTED
     except Refused as refusal:
         messages = refusal.diagnostics
     except MemoryError:
@@ -44,19 +48,19 @@ class _Session:
         self._early = early
         self._spec = spec_of(request, recording=request.solution is not None)
 
-    def run(self) -> int:
-        request = self._request
+    def run(self, interruption: Interruption) -> int:
+        request, stop = self._request, interruption.stop
         found = submissions_of(request, self._spec, self._scratch)
-        inputs = [*self._spec.files, *filter(None, [request.solution, request.gradebook]), *found.files]
-        files = ReportFiles(request, found.submissions, [*inputs, *(each.path for each in found.submissions)])
+        work = [*found.files, *self._scratch.archives, *(each.path for each in found.submissions)]
+        files = ReportFiles(request, found.submissions, [*self._spec.files, *request.inputs, *work])
         request.tell(*found.remarks)
-        with stop_on_signals() as stop:
-            if request.solution is not None and (code := self._record(request.solution, stop)):
-                return code
-            request.tell(*doubts_about(self._spec))
-            is_packed = "--autograder" not in request.reports or self._pack(request.reports["--autograder"])
-            code = self._grade(found.submissions, files, stop) if request.paths else EXIT_DONE
-            return code if is_packed else code or EXIT_REFUSED
+        interruption.defer()
+        if request.solution is not None and (code := self._record(request.solution, stop)):
+            return code
+        request.tell(*doubts_about(self._spec))
+        is_packed = "--autograder" not in request.reports or self._pack(request.reports["--autograder"])
+        code = self._grade(found.submissions, files, stop) if request.paths else EXIT_DONE
+        return code if is_packed else code or EXIT_REFUSED
 
     def _record(self, solution: str, stop: Event) -> int:
         from avm.grading.reports.recorded_spec import record
@@ -92,19 +96,25 @@ class _Session:
         def keep(grade: Grade) -> None:
             self._early.update(grade.with_paths(shown), len(spec.cases))
 
-        private = [*request.reports.values(), *filter(None, [request.gradebook, request.solution])]
+        private = [*request.reports.values(), *request.inputs]
         private = [path for path in private if path not in request.paths]
         with progress_bar(len(submissions)) as progress:
             after_each_case = keep if "--gradescope" in request.reports else None
             settings = request.settings._replace(private=private)
             grades = grade_class(spec, submissions, settings, stop, progress, after_each_case)
         finished = {grade.submission for grade in grades}
-        unfinished = [submission.name for submission in submissions if submission not in finished]
-        grades = [(grade if request.show_hidden else grade.concealed()).with_paths(shown) for grade in grades]
-        # The files come first, so that a closed pipe cannot cost them.
-        is_written = files.write(Report(spec, grades, unfinished), self._early.latest)
-        with suppress(BrokenPipeError):
-            show_grades(grades, request.quiet, on_stderr="-" in request.reports.values())
+        unfinished = [submission for submission in submissions if submission not in finished]
+        grades = [grade.with_paths(shown) for grade in grades]
+        warnings = warnings_about(grades, spec.path)
+        grades = grades if request.show_hidden else [grade.concealed() for grade in grades]
+        # The files come first, so that a closed pipe cannot cost them. The warnings come last, to be seen.
+        is_written, doubts = files.write(Report(spec, grades, unfinished), self._early)
+        try:
+            with suppress(BrokenPipeError):
+                show_grades(grades, request.quiet, on_stderr="-" in request.reports.values())
+        except Refused as refusal:  # the terminal has been closed, or the disk is full
+            is_written, doubts = False, [*doubts, *refusal.diagnostics]
+        request.tell(*warnings, *doubts)
         if unfinished:
             message = (
                 f"interrupted: the reports hold {len(grades):,} of {counted(len(submissions), 'submission')}"

@@ -26,14 +26,24 @@ set -eu
 home=${AUTOGRADER:-/autograder}
 if python3 -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))'; then
     python3 -m venv "$home/venv"
-else
+elif command -v apt-get >/dev/null; then
     # The default image has Python 3.10, so uv fetches a later one.
     apt-get update
     DEBIAN_FRONTEND=noninteractive apt-get install -y python3-venv
     python3 -m venv "$home/uv"
     "$home/uv/bin/pip" install uv
     "$home/uv/bin/uv" venv --seed --python 3.12 "$home/venv"
+elif command -v dnf >/dev/null; then
+    # Rocky Linux and Fedora offer later versions beside their own.
+    for python in python3.12 python3.11; do
+        if dnf install -y "$python"; then break; fi
+    done
+    "$python" -m venv "$home/venv"
+else
+    echo "setup.sh: this image has neither apt-get nor dnf, so install Python 3.11 or later here" >&2
+    exit 1
 fi
+# The students' compilers run with this Python too, so install their libraries in the same way.
 "$home/venv/bin/python" -m pip install -r "$home/source/toolchain/requirements.txt"
 "$home/venv/bin/python" -m compileall -q "$home/source/toolchain"
 """
@@ -45,6 +55,7 @@ _RUN = """\
 seconds={seconds}
 cd "${{AUTOGRADER:-/autograder}}" || exit
 mkdir -p results
+export PATH="$PWD/venv/bin:$PATH"
 PYTHONPATH=$PWD/source/toolchain timeout -k 10 "$seconds" venv/bin/python -P -m avm grade {words}
 [ -f results/results.json ]
 """

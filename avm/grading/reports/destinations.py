@@ -2,8 +2,9 @@
 
 import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import count, takewhile
 
 from attrs import evolve
 
@@ -43,6 +44,25 @@ def rescue(files: Mapping[str, str | bytes], refusal: Refused) -> list[Diagnosti
     lines = [printable(line) for text in texts if "\0" not in text for line in split_lines(text)]
     notes = ["no other file can be written either, so this is what it would hold:", *lines] if lines else []
     return [evolve(first, notes=(*first.notes, *notes)), *rest]
+
+
+def free_name_beside(path: str, word: str) -> str:
+    """marks.csv becomes marks-WORD.csv, or marks-WORD-2.csv if that is taken."""
+    return next(name for name in _names_beside(path, word) if not os.path.lexists(name))
+
+
+def copies_beside(path: str, word: str) -> list[str]:
+    """The names that `free_name_beside` has given so far."""
+    return [*takewhile(os.path.lexists, _names_beside(path, word))]
+
+
+def _names_beside(path: str, word: str) -> Iterator[str]:
+    stem, suffix = os.path.splitext(path)
+    if os.path.isdir(path):
+        stem, suffix = os.path.normpath(path), ""
+        stem = os.path.abspath(stem) if os.path.basename(stem) in (os.curdir, os.pardir) else stem
+    yield f"{stem}-{word}{suffix}"
+    yield from (f"{stem}-{word}-{number}{suffix}" for number in count(2))
 
 
 def _beside(files: Mapping[str, str | bytes]) -> dict[str, str | bytes]:

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from avm.grading.marks import Grade, Mark, Verdict, total
-from avm.grading.reports.summary import account, messages_text
+from avm.grading.marks import Grade, Mark, total
+from avm.grading.reports.summary import account, messages_about, messages_text
 from avm.grading.specs.cases import Case, Spec
 from avm.grading.submissions.course_names import Student
+from avm.grading.submissions.students import Submission
 from common.diagnostics import as_fields, printable
 
 JSON_VERSION = 1
@@ -23,7 +24,7 @@ _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')  # noqa: RUF0
 class Report(NamedTuple):
     spec: Spec
     grades: Sequence[Grade]
-    unfinished: Sequence[str] = ()  # the submissions that an interruption left without a grade
+    unfinished: Sequence[Submission] = ()  # the submissions that an interruption left without a grade
 
 
 def as_csv(report: Report) -> str:
@@ -37,8 +38,9 @@ def as_csv(report: Report) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(heading)
     for grade in report.grades:
-        points = [mark.points(case) for case, mark in grade.marks]
-        writer.writerow([_cell(grade.submission.name), grade.score, grade.max_score, *points])
+        points = ["" if mark.verdict.is_ours else mark.points(case) for case, mark in grade.marks]
+        score = grade.score if grade.is_complete else ""
+        writer.writerow([_cell(grade.submission.name), score, grade.max_score, *points])
     return text.getvalue()
 
 
@@ -52,12 +54,13 @@ def as_json(report: Report) -> str:
             "hidden": case.hidden,
             "steps": mark.steps,
             "detail": mark.detail,
+            "assembly": mark.assembly or None,
         }
 
     def student_fields(student: Student | None) -> dict[str, object]:
         return {
             "student": student and student.name,
-            "id": student and student.id,
+            "id": (student and student.id) or None,
             "late": bool(student and student.late),
         }
 
@@ -66,14 +69,16 @@ def as_json(report: Report) -> str:
             "name": grade.submission.name,
             "path": grade.submission.path,
             **student_fields(grade.submission.student),
+            "graded": grade.is_complete,
             "score": grade.score,
             "max_score": grade.max_score,
-            "messages": [as_fields(message) for message in grade.messages],
+            "messages": [as_fields(message) for message in messages_about(grade)],
             "cases": [case_fields(case, mark) for case, mark in grade.marks],
         }
         for grade in report.grades
     ]
-    fields = {"version": JSON_VERSION, "submissions": submissions, "unfinished": report.unfinished}
+    unfinished = [submission.name for submission in report.unfinished]
+    fields = {"version": JSON_VERSION, "submissions": submissions, "unfinished": unfinished}
     return json.dumps(fields, indent=2) + "\n"
 
 
@@ -97,15 +102,15 @@ def as_junit(report: Report) -> str:
             test = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(case.name))
             if not mark.passed:
                 failure = ElementTree.SubElement(test, _junit_tag(mark), message=str(mark.verdict))
-                failure.text = f"{account(mark)}\n{messages}".rstrip()
+                failure.text = f"{account(case, mark)}\n{messages}".rstrip()
             elif mark.steps is not None:
-                ElementTree.SubElement(test, "system-out").text = account(mark)
+                ElementTree.SubElement(test, "system-out").text = account(case, mark)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
 def _junit_tag(mark: Mark) -> str:
-    return "error" if mark.verdict is Verdict.CRASHED else "failure"
+    return "error" if mark.verdict.is_ours else "failure"
 
 
 def _cell(name: str) -> str:

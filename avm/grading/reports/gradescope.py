@@ -4,8 +4,8 @@ import json
 import os
 from collections.abc import Sequence
 
-from avm.grading.marks import Grade, total
-from avm.grading.reports.summary import account, messages_text
+from avm.grading.marks import Grade, Mark, total
+from avm.grading.reports.summary import NOT_THE_STUDENTS_FAULT, account, assembly_text, messages_text
 from avm.grading.specs.cases import Case
 from common.diagnostics import Diagnostic, Refused, counted, printable
 from common.text import read_text
@@ -18,6 +18,8 @@ def as_gradescope(grade: Grade | None, cases: int) -> str:
     if grade is None:
         return _results(0, "The grading was interrupted before any case had ended.", [])
     output = messages_text(grade)
+    if not grade.is_complete:
+        output = f"{NOT_THE_STUDENTS_FAULT}\n{output}"
     if left := cases - len(grade.marks):
         output += f"\nThe grading was interrupted with {counted(left, 'case')} still to run."
         output += " Programs that loop for ever use up its time."
@@ -47,11 +49,15 @@ def _tests(grade: Grade) -> list[dict[str, object]]:
             "score": mark.points(case),
             "max_score": total([case.points]),
             "status": "passed" if mark.passed else "failed",
-            "output": "This case is hidden." if case.hidden else account(mark),
+            "output": "This case is hidden." if case.hidden else _explained(case, mark),
             "visibility": _visibility(case),
         }
         for case, mark in grade.marks
     ]
+
+
+def _explained(case: Case, mark: Mark) -> str:
+    return f"{account(case, mark)}\n\n{assembly_text(case, mark)}".rstrip()
 
 
 def _visibility(case: Case) -> str:

@@ -7,6 +7,7 @@ from attrs import evolve
 
 from avm.core.memory import Cell
 from avm.grading.marks import Grade, Mark, Outcome
+from avm.grading.reports.summary import warnings_about
 from avm.grading.specs.cases import Case, Spec
 from avm.grading.specs.spec_file import SpecFile, put
 from common.diagnostics import Diagnostic, Refused, excerpt
@@ -26,7 +27,7 @@ def record(spec: Spec, model: Grade) -> Recording:
     outcomes = [_outcome(case, mark, model) for case, mark in model.marks]
     spec_file = SpecFile(read_bytes(spec.path))
     files: dict[str, bytes] = {}
-    changed, warnings = [], list(model.messages)
+    changed, warnings = [], [*model.messages, *warnings_about([model], spec.path)]
     for index, (case, outcome) in enumerate(zip(spec.cases, outcomes, strict=True)):
         table = spec_file.case(index)
         wanted = _expecting(case, outcome, spec.path)

@@ -18,6 +18,11 @@ _TICK_SECONDS = 0.05
 _ANSWERS_AHEAD = 4
 _LAST_BYTES = 400
 
+# Such as 0xC0000005 for a bad address. Above them lie the small negative numbers, as from `exit(-1)`.
+_WINDOWS_CRASHES = range(0x4000_0000, 0xFFFF_0000)
+# A script passes on 128 plus the signal: SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGKILL or SIGSEGV.
+_CRASHES_IN_A_SHELL = (132, 133, 134, 135, 136, 137, 139)
+
 
 class Died(Exception):
     """The message says how."""
@@ -31,9 +36,17 @@ class Cancelled(Exception):
     """The whole grading is to stop."""
 
 
+def is_crash(code: int) -> bool:
+    return code < 0 or code in _WINDOWS_CRASHES or code in _CRASHES_IN_A_SHELL
+
+
 def ending(code: int) -> str:
     """How a process ended, as the rest of a sentence about it."""
-    return f"was ended by signal {-code}" if code < 0 else f"stopped with exit code {code}"
+    if code < 0:
+        return f"was ended by signal {-code}"
+    if code in _WINDOWS_CRASHES:
+        return f"crashed with code 0x{code:08X}"
+    return f"{'crashed' if is_crash(code) else 'stopped'} with exit code {code}"
 
 
 def _file_for_errors() -> IO[bytes]:

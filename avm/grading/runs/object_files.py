@@ -1,7 +1,7 @@
 """From submissions to object files, in few calls of `asm`."""
 
 import os
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from threading import Event
@@ -11,18 +11,20 @@ from attrs import evolve
 
 from avm.files.assembler_process import Assembled, asm_command, confinement_text, parse_answer
 from avm.files.loader import load
-from avm.grading.marks import Verdict
+from avm.grading.host import is_out_of_reach, reports_no_memory
+from avm.grading.marks import Verdict, gist
 from avm.grading.runs.child import Cancelled, Child, Died, Overran
 from avm.grading.runs.settings import Settings
 from avm.grading.specs.cases import Spec
 from avm.grading.submissions.students import Submission
 from common.detect import object_machine, program_text, source_machine
-from common.diagnostics import Diagnostic, Refused
+from common.diagnostics import Diagnostic, Refused, counted
 from common.machines import NAMES, instruction_set
 from common.text import read_bytes, read_text, split_lines
 
 _LONGEST_COMMAND = 30_000  # Windows allows 32,767 characters
 _MOST_MESSAGES = 20
+_MOST_LINES_LISTED = 8
 _LINES_WEIGHED, _COLUMNS_WEIGHED = 2000, 200
 
 
@@ -69,6 +71,8 @@ def with_data_objects(spec: Spec, settings: Settings) -> Spec:
 def _without_assembling(submission: Submission, machine: str | None) -> Prepared | None:
     """None for source."""
     path = submission.path
+    if submission.failure:
+        return _failed(submission, Verdict.UNGRADED, submission.failure)
     if submission.missing:
         return _failed(submission, Verdict.MISSING, submission.missing)
     if os.path.exists(path) and not os.path.isfile(path):  # reading a pipe could wait for ever
@@ -81,7 +85,8 @@ def _without_assembling(submission: Submission, machine: str | None) -> Prepared
         # Without the name, since junk has a machine only by its suffix, and the loader explains junk better.
         written_for = object_machine(lines, "") if machine in NAMES else None
     except Refused as refusal:
-        return Prepared(submission, messages=refusal.diagnostics)
+        verdict = Verdict.UNGRADED if is_out_of_reach(path) else Verdict.REFUSED
+        return Prepared(submission, messages=refusal.diagnostics, verdict=verdict)
     if machine and written_for and written_for != machine:
         return Prepared(submission, messages=[_other_machine(path, "is", written_for, machine)])
     return Prepared(submission, text)
@@ -101,7 +106,7 @@ def _assemble_some(
             assembler.send(rules.encode(), is_last=True)
             for _ in batch:
                 answer = assembler.receive(settings.patience)
-                yield _from_answer(sources.popleft(), answer, spec.machine)
+                yield _from_answer(sources.popleft(), answer, spec)
     except Died as death:
         yield _failed(sources.popleft(), Verdict.CRASHED, f"the assembler {death}")
     except Overran:
@@ -118,8 +123,10 @@ def _one_command_of(sources: deque[Submission]) -> list[Submission]:
     return batch
 
 
-def _from_answer(submission: Submission, answer: Assembled, machine: str | None) -> Prepared:
-    path, messages = submission.path, list(answer.diagnostics)
+def _from_answer(submission: Submission, answer: Assembled, spec: Spec) -> Prepared:
+    path, messages, machine = submission.path, list(answer.diagnostics), spec.machine
+    if any(map(reports_no_memory, messages)):
+        return Prepared(submission, messages=messages, verdict=Verdict.UNGRADED)
     if answer.text is None and machine:
         with suppress(Refused):
             lines = split_lines(read_text(path))
@@ -127,11 +134,27 @@ def _from_answer(submission: Submission, answer: Assembled, machine: str | None)
             # A few typos may speak for another machine too, and then the student needs the real messages.
             if _evidence(likely, lines) > max(2, 2 * _evidence(machine, lines)):
                 messages = [_other_machine(path, "looks like", likely, machine)]
+    messages = _folded(messages) if spec.compile else messages
     if len(messages) > _MOST_MESSAGES:
         messages.sort(key=lambda message: message.severity != "error")
         rest = f"and {len(messages) - _MOST_MESSAGES:,} more messages: asm shows them all"
         messages[_MOST_MESSAGES:] = [Diagnostic(rest, path, severity="note")]
     return Prepared(submission, answer.text, answer.map_text, messages)
+
+
+def _folded(messages: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """One bug in a compiler makes the same mistake on many lines. The first of them stands for all."""
+    alike: defaultdict[tuple[str, str], list[Diagnostic]] = defaultdict(list)
+    for message in messages:
+        alike[message.severity, gist(message.message)].append(message)
+    folded = []
+    for first, *rest in alike.values():
+        lines = [str(line) for line in dict.fromkeys(each.line for each in rest) if line]
+        listed = ", ".join(lines[:_MOST_LINES_LISTED]) + ", ..." * (len(lines) > _MOST_LINES_LISTED)
+        where = f", on line{'s' * (len(lines) > 1)} {listed}" if lines else ""
+        note = f"and {counted(len(rest), f'more {first.severity}')} like this one{where}"
+        folded.append(evolve(first, notes=(*first.notes, note)) if rest else first)
+    return folded
 
 
 def _evidence(machine: str, lines: Sequence[str]) -> int:

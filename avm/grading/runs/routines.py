@@ -1,19 +1,19 @@
 """Starting a run as a case says: with its values in place, and perhaps in the middle of a call."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from avm.core.machine import Machine
 from avm.core.memory import Cell
-from avm.core.places import BadName, Place, find_result, value_at
+from avm.core.places import BadName, Place, value_at
 from avm.core.state import State
 from avm.core.stops import Fault
 from avm.core.storage import Limits
 from avm.core.streams import Input, Output
-from avm.grading.runs.values import address_of, as_cell, extent, put_values
+from avm.grading.runs.values import address_of, as_cell, extent, place_of, put_values
 from avm.grading.specs.cases import Case
-from common.diagnostics import printable
+from common.diagnostics import excerpt, printable
 
 # Odd, unlike one another and unlike any likely result. As addresses, they are clear of an LC-3's program.
 _UNUSUAL, _UNUSUAL_STEP = 0x6A5B, 0x1F2
@@ -26,6 +26,7 @@ class CannotStart(Exception):
 class Start(NamedTuple):
     return_address: int | None
     kept: Mapping[Place, Cell | None]  # what each place of `preserve` must end with
+    doubts: Sequence[str]
     stack_depth: int = 0  # just after the call, if that put its return address on the stack
 
     def has_returned(self, state: State) -> bool:
@@ -43,23 +44,39 @@ def set_up(state: State, case: Case) -> Start:
             allowed = machine.register_range(place.number)
             unusual = (_UNUSUAL + _UNUSUAL_STEP * place.number) % allowed.stop | 1
             state.memory.registers[place.number] = min(unusual, allowed.stop - 1)
-    for name, value in case.initial.items():
-        with _trying_to(f"set {name}"):
-            put_values(state, name, value)
+    doubts = _put_initial_values(state, case)
     for argument in case.push:
         with _trying_to("push an argument"):
             machine.push(state, as_cell(machine, argument))
     before = {place: value_at(state, place) for place in kept}
     if case.call is None:
-        return Start(None, before)
+        return Start(None, before, doubts)
     depth = len(machine.stack(state))
     with _trying_to(f"call {case.call}"):
         return_address = machine.call(state, _routine(machine, case.call))
     if len(machine.stack(state)) > depth:
-        return Start(return_address, before, len(machine.stack(state)))
+        return Start(return_address, before, doubts, len(machine.stack(state)))
     # The return address is in a register, such as the LC-3's R7, so that begins with it.
     links = [Place("register", number) for number in call_registers - stack_pointers]
-    return Start(return_address, before | {link: value_at(state, link) for link in links if link in before})
+    before |= {link: value_at(state, link) for link in links if link in before}
+    return Start(return_address, before, doubts)
+
+
+def _put_initial_values(state: State, case: Case) -> list[str]:
+    """Gives a doubt for each pair of names that overlap. That depends on where the labels lie."""
+    setters: dict[Place, str] = {}
+    doubts = []
+    for name, value in case.initial.items():
+        with _trying_to(f"set {name}"):
+            places = put_values(state, name, value)
+        for earlier in dict.fromkeys(setters[place] for place in places if place in setters):
+            what = "cell" if places[0].space == "cell" else "register"
+            doubts.append(
+                f"case {excerpt(case.name)} sets one {what} twice, as {excerpt(earlier)} "
+                f"and as {excerpt(name)}, so only the later value counts"
+            )
+        setters |= dict.fromkeys(places, name)
+    return doubts
 
 
 def _preserved_places(machine: Machine, case: Case) -> list[Place]:
@@ -67,7 +84,7 @@ def _preserved_places(machine: Machine, case: Case) -> list[Place]:
     places = []
     for name in case.preserve:
         with _trying_to(f"preserve {name}"):
-            place, given = find_result(machine, name), case.initial.get(name)
+            place, given = place_of(machine, name), case.initial.get(name)
         if place.space == "cell":
             cells = len(given) if isinstance(given, list) else 1
             cells = max(cells, extent(machine, place.number) if place.number in machine.data_labels else 1)

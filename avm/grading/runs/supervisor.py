@@ -51,7 +51,7 @@ class Supervisor:
                 break
             while waiting and self._worker:
                 mark = self._next_mark(worker, self._spec.cases[waiting[0]].timeout)
-                if mark.verdict is Verdict.CRASHED and engine != "interp":
+                if mark.verdict.is_ours and engine != "interp":
                     engine = "interp"  # the native engine may be to blame, and the marks do not need it
                     self.close()
                 else:

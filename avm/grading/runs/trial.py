@@ -8,7 +8,7 @@ import avm
 from avm.api import Ending
 from avm.core.machine import Options
 from avm.core.memory import Cell
-from avm.core.places import BadName, Place, cell_text, find_result, place_text, value_at
+from avm.core.places import BadName, Place, cell_text, place_text, value_at
 from avm.core.probe import Probe
 from avm.core.storage import Limits
 from avm.core.streams import Input, Output
@@ -19,7 +19,7 @@ from avm.grading.runs import forbidden
 from avm.grading.runs.last_write import last_writer
 from avm.grading.runs.routines import CannotStart, Start, set_up
 from avm.grading.runs.settings import Settings
-from avm.grading.runs.values import final_values
+from avm.grading.runs.values import final_values, place_of
 from avm.grading.specs.cases import Case
 from common.diagnostics import printable
 from common.limits import EXIT_DONE
@@ -80,6 +80,7 @@ class Trial:
             wrong_values=wrong,
             not_preserved=[*self._not_preserved(run, start)] if is_comparable else (),
             breaches=breaches,
+            doubts=start.doubts,
         )
 
     def _started(self, printed: list[str], timeout: float | None = None) -> tuple[Run, Start]:
@@ -94,7 +95,7 @@ class Trial:
     def _wrong_finals(self, values: Mapping[str, Sequence[Cell | None]], steps: int) -> Iterator[str]:
         """Of each name, the first value that differs."""
         for name, found in values.items():
-            expected, place = self._case.final[name], find_result(self._machine, name)
+            expected, place = self._case.final[name], place_of(self._machine, name)
             for index, wanted in enumerate(expected if isinstance(expected, list) else [expected]):
                 if not same_value(wanted, actual := found[index], self._case.tolerance):
                     what = f"the final value of {printable(name)}" + f"+{index}" * bool(index)

@@ -1,5 +1,6 @@
 """Between the values that a spec writes and those that registers and cells hold."""
 
+import re
 import sys
 from contextlib import suppress
 
@@ -11,11 +12,16 @@ from avm.core.state import State
 from common.diagnostics import closest, excerpt
 
 
+def place_of(machine: Machine, name: str) -> Place:
+    """Raises `BadName`."""
+    return find_result(machine, _as_the_program_spells(machine, name))
+
+
 def final_values(
     machine: Machine, result: avm.Result, name: str, expected: Cell | list[Cell]
 ) -> list[Cell | None]:
     """As many as are expected, and spelt as those are. Raises `BadName`."""
-    place, first = find_result(machine, name), result.value(name)
+    place, first = place_of(machine, name), result.value(_as_the_program_spells(machine, name))
     wanted = expected if isinstance(expected, list) else [expected]
     if place.space != "cell":
         return [
@@ -29,10 +35,10 @@ def final_values(
     return [_spelt_like(machine, value, _cell(result, address), machine.ints) for address, value in cells]
 
 
-def put_values(state: State, name: str, given: Cell | list[Cell]) -> None:
-    """Raises `BadName`, also for a value that the place cannot hold."""
+def put_values(state: State, name: str, given: Cell | list[Cell]) -> list[Place]:
+    """Gives the places that it has set. Raises `BadName`, also for a value that a place cannot hold."""
     machine = state.machine
-    place = find_result(machine, name)
+    place = place_of(machine, name)
     if place.space == "constant":
         raise BadName("it is a constant")
     if place.space != "cell":
@@ -45,7 +51,7 @@ def put_values(state: State, name: str, given: Cell | list[Cell]) -> None:
             state.pc = number
         else:
             state.memory.registers[place.number] = number
-        return
+        return [place]
     values = given if isinstance(given, list) else [given]
     if isinstance(given, str) and _is_text_in_cells(machine, given):
         values = [*_characters(machine, place.number, given)]
@@ -53,6 +59,7 @@ def put_values(state: State, name: str, given: Cell | list[Cell]) -> None:
         raise BadName("the values run past the end of memory")
     for address, value in enumerate(values, place.number):
         state.memory.write(address, as_cell(machine, value))
+    return [Place("cell", place.number + offset) for offset in range(len(values))]
 
 
 def as_cell(machine: Machine, value: Cell) -> Cell:
@@ -69,7 +76,7 @@ def as_cell(machine: Machine, value: Cell) -> Cell:
 def address_of(machine: Machine, text: str) -> int:
     """Of a label, with or without `&`, or a number in the machine's own spelling. Raises `BadName`."""
     word = text.removeprefix("&")
-    if (label := meaning(machine, word)) and not isinstance(label, Place):
+    if (label := meaning(machine, _as_the_program_spells(machine, word))) and not isinstance(label, Place):
         return label.value
     if (number := number_of(machine, word)) is not None:
         return number
@@ -80,6 +87,15 @@ def address_of(machine: Machine, text: str) -> int:
 def extent(machine: Machine, start: int) -> int:
     """How many cells there are from an address to the end of the array that it lies in: at least 1."""
     return max([1, *(array.value + array.size - start for array in machine.arrays if array.value <= start)])
+
+
+def _as_the_program_spells(machine: Machine, name: str) -> str:
+    """A label comes before a register. Where letter case is ignored, `N` is thus the label `n`."""
+    word = re.split(r"[\[+]", name)[0]
+    if not machine.isa.labels_ignore_case or word in machine.symbols_by_name:
+        return name
+    labels = (label for label in machine.symbols_by_name if label.lower() == word.lower())
+    return next(labels, word) + name[len(word) :]
 
 
 def _spells_a_number(machine: Machine, text: str) -> bool:

@@ -21,6 +21,7 @@ from avm.core.machine import Options
 from avm.core.places import number_of, place_named
 from avm.engines.run import Engine
 from avm.files.loader import load_lines
+from avm.grading.host import cause_of
 from avm.grading.marks import Mark, Outcome, Verdict, judge
 from avm.grading.runs.settings import Settings
 from avm.grading.runs.trial import Trial
@@ -115,8 +116,8 @@ def _mark(program_with: Callable[..., avm.Program], case: Case, classic: bool, s
         outcome = Trial(program_with(*case.load), case, classic, settings).outcome()
     except Refused as refusal:
         outcome = Outcome(EXIT_REFUSED, error=refusal.diagnostics[0])
-    except MemoryError:
-        return Mark(Verdict.LIMIT, detail="this computer has no more memory to give")
+    except MemoryError as error:
+        return Mark(Verdict.UNGRADED, detail=cause_of(error))
     except Exception as error:  # a bug of ours, which must not cost the other cases
         return Mark(Verdict.CRASHED, detail=failure_text(error))
     mark = judge(case, outcome)

@@ -21,6 +21,7 @@ class Case:
     stdin_file: str | None = None  # where the two texts came from
     stdout_file: str | None = None
     source_file: str | None = None  # what a student's compiler is given
+    messages: Sequence[str] = ()  # texts that the compiler's messages must contain
     load: Sequence[str] = ()  # files of data, put in memory beside the program
     initial: Values = field(factory=dict)
     push: Sequence[Cell] = ()

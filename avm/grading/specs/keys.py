@@ -84,6 +84,7 @@ CASE_KEYS = {
     "stdout": _TEXT,
     "stdout_file": _PATH,
     "source_file": _PATH,
+    "messages": _list_of(_NAME, 'a text or a list of texts, such as ["line 3", "undefined"]'),
     "exit": _one_of(EXIT_DONE, EXIT_REFUSED, EXIT_FAULT, EXIT_LIMIT),
     "hidden": _TRUTH,
     "initial": _VALUES,
@@ -95,7 +96,7 @@ CASE_KEYS = {
 }
 
 # A case with none of these passes any program that ends.
-EXPECTATIONS = ("stdout", "stdout_file", "final", "exit", "preserve", "forbid")
+EXPECTATIONS = ("stdout", "stdout_file", "final", "exit", "preserve", "forbid", "messages")
 
 # Where a list has one item, people leave the brackets out.
-LISTS_OF_NAMES = ("forbid", "load", "include", "preserve")
+LISTS_OF_NAMES = ("forbid", "load", "include", "preserve", "messages")

@@ -170,9 +170,11 @@ class _Reader:
     def _check_source(self, table: Mapping[str, Any], case: int, is_compiled: bool) -> None:
         if is_compiled and "source_file" not in table:
             self._error((case, ""), f"case {case + 1} has no 'source_file' for the compiler")
-        elif "source_file" in table and not is_compiled:
-            help = 'at the top, add a line like compile = ["python3", "compiler.py", "{source}"]'
+        help = 'at the top, add a line like compile = ["python3", "compiler.py", "{source}"]'
+        if "source_file" in table and not is_compiled:
             self._error((case, "source_file"), "'source_file' needs a command that compiles it", help)
+        elif "messages" in table and not is_compiled:
+            self._error((case, "messages"), "'messages' is for the messages of a student's compiler", help)
 
     def _error(self, position: Position, message: str, help: str | None = None) -> None:
         self._errors.append(self._toml.message(position, message, help))
@@ -192,5 +194,6 @@ def _mend_for(key: str, rules: Mapping[str, Rule]) -> str:
         return "it belongs in a [[case]]"
     if key in TOP_KEYS:
         return "it belongs at the top, before the first [[case]]"
-    likely = {"input": "stdin", "output": "stdout", "expected": "stdout"}.get(key) or closest(key, rules)
+    synonyms = {"input": "stdin", "output": "stdout", "expected": "stdout", "stderr": "messages"}
+    likely = synonyms.get(key) or closest(key, rules)
     return f"did you mean '{likely}'?" if likely in rules else f"the keys are {', '.join(rules)}"

@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, NamedTuple
 
+from avm.grading.host import is_host_failure
 from avm.grading.submissions.clutter import is_document
 from common.text import can_name_a_file
 
@@ -60,50 +61,47 @@ def is_archive(path: str) -> bool:
     return bool(_ARCHIVE.fullmatch(path)) and os.path.isfile(path)
 
 
-def unpack(archive: str, folder: str, room: Room) -> dict[str, str]:
-    """Gives the reason for each file that could not be unpacked, by the path of an empty stand-in.
+def unpack(archive: str, folder: str, room: Room) -> dict[str, Exception]:
+    """Gives the error for each file that could not be unpacked, by the path of an empty stand-in.
 
-    So in a class's download, one bad file costs only its owner. Raises `BadArchive`.
+    So in a class's download, one bad file costs only its owner. An error in the whole archive is raised.
     """
-    problems = {}
-    try:
-        for count, member in enumerate(_members(archive, room)):
-            if count == _MOST_MEMBERS:
-                raise BadArchive("it holds too many files")
-            parts = [_safe(part) for part in re.split(r"[/\\]", member.name) if part not in ("", ".", "..")]
-            if parts and (problem := _write(member, folder, parts, room)):
-                problems[os.path.join(folder, *parts[:_MOST_FOLDERS_DEEP])] = problem
-    except BadArchive:
-        raise
-    except Exception as error:  # each of the formats and compressions fails in its own ways
-        raise BadArchive(_reason(error)) from None
-    return problems
+    errors = {}
+    for count, member in enumerate(_members(archive, room)):
+        if count == _MOST_MEMBERS:
+            raise BadArchive("it holds too many files")
+        parts = [_safe(part) for part in re.split(r"[/\\]", member.name) if part not in ("", ".", "..")]
+        if not parts:
+            continue
+        path = os.path.join(folder, *parts[:_MOST_FOLDERS_DEEP])
+        fits = room.take(0 if is_document(path) else member.size)
+        try:
+            _write(member, path, len(parts), fits)
+        except Exception as error:  # each of the formats and compressions fails in its own ways
+            errors[path] = error.with_traceback(None)
+            if is_host_failure(error):
+                # This gives the room back. If not even a stand-in can be made, a student would go missing.
+                open(path, "wb").close()
+    return errors
 
 
-def _write(member: _Member, folder: str, parts: list[str], room: Room) -> str | None:
-    path = os.path.join(folder, *parts[:_MOST_FOLDERS_DEEP])
-    is_read = not is_document(path)  # only the name of a report or a picture matters
-    fits = room.take(member.size * is_read)
-    try:
-        if stat.S_ISDIR(member.mode):
-            os.makedirs(path, exist_ok=True)
-            return None
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-        with open(path, "wb") as file:
-            if len(parts) > _MOST_FOLDERS_DEEP:
-                return "its folders are nested too deeply"
-            if not stat.S_ISREG(member.mode):
-                return "it is a link or a device, not a file"
-            if not fits:
-                return "it is too large"
-            if is_read and (packed := member.open()):
-                with packed:
-                    file.write(packed.read(member.size + 1))
-        if member.mode & stat.S_IXUSR:  # a compiler's script must stay runnable
-            os.chmod(path, 0o755)
-    except Exception as error:
-        return _reason(error)
-    return None
+def _write(member: _Member, path: str, depth: int, fits: bool) -> None:
+    if stat.S_ISDIR(member.mode):
+        os.makedirs(path, exist_ok=True)
+        return
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    with open(path, "wb") as file:
+        if depth > _MOST_FOLDERS_DEEP:
+            raise BadArchive("its folders are nested too deeply")
+        if not stat.S_ISREG(member.mode):
+            raise BadArchive("it is a link or a device, not a file")
+        if not fits:
+            raise BadArchive("it is too large")
+        if not is_document(path) and (packed := member.open()):  # only the name of a report matters
+            with packed:
+                file.write(packed.read(member.size + 1))
+    if member.mode & stat.S_IXUSR:  # a compiler's script must stay runnable
+        os.chmod(path, 0o755)
 
 
 def _members(archive: str, room: Room) -> Iterator[_Member]:
@@ -159,7 +157,7 @@ def _safe(name: str) -> str:
     return name
 
 
-def _reason(error: Exception) -> str:
+def why_not_unpacked(error: Exception) -> str:
     if isinstance(error, BadArchive):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

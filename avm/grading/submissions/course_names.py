@@ -11,7 +11,7 @@ System = Literal["Canvas", "Moodle", "Blackboard"]
 
 _PATTERNS: dict[System, re.Pattern[str]] = {
     "Moodle": re.compile(
-        r"(?P<name>.+?)_(?P<id>[0-9]+)_assignsubmission_(?P<kind>[a-z0-9]+)(_(?P<file>.*))?"
+        r"(?P<name>.+?)(_(?P<id>[0-9]+))?_assignsubmission_(?P<kind>[a-z0-9]+)(_(?P<file>.*))?"
     ),
     "Blackboard": re.compile(
         r"(?P<id>.+?_.+?)_attempt_(?P<attempt>[0-9]{4}(-[0-9]{2}){5})(\.txt|_(?P<file>.+))"
@@ -21,6 +21,10 @@ _PATTERNS: dict[System, re.Pattern[str]] = {
         r"((?P<upload>[0-9]{1,30})_(?P<file>.+)|(text|link)\.html)"
     ),
 }
+_CANVAS_GROUP = re.compile(  # the other way to read a name that has three numbers in a row
+    r"(?P<name>.+?_(?P<group>[0-9]{1,30}))_(?P<id>[0-9]{1,30})_"
+    r"((?P<upload>[0-9]{1,30})_(?P<file>.+)|(text|link)\.html)"
+)
 _LATER_UPLOAD = re.compile(r"-([0-9]{1,2}|[0-9a-f]{8}-[0-9a-f-]{27})(?=(\.\w+)*$)")
 _MOST_BYTES_SEARCHED = 1 << 20
 
@@ -28,8 +32,16 @@ _MOST_BYTES_SEARCHED = 1 << 20
 class Student(NamedTuple):
     system: System
     name: str
-    id: str  # what the system's gradebook knows the student by
+    id: str  # what the system's gradebook knows the student by; empty for Moodle's default group
     late: bool = False
+
+
+class Reading(NamedTuple):
+    """One way to find a name and a user's id in the name of a file from Canvas."""
+
+    name: str
+    id: str
+    is_likely: bool
 
 
 class Upload(NamedTuple):
@@ -47,7 +59,7 @@ def by_student(paths: Iterable[str]) -> dict[Student, list[Upload]]:
     late = set()
     for path, system, match in found:
         parts = match.groupdict()
-        id = parts["id"]
+        id = parts["id"] or ""
         if system == "Blackboard":
             id = id.removeprefix(task) if task else id.rpartition("_")[2]
         student = Student(system, parts.get("name") or id, id.removeprefix("anon_" * (system == "Canvas")))
@@ -87,13 +99,58 @@ def current_files(
     return files
 
 
+def canvas_readings(path: str) -> list[Reading]:
+    """`team_2_102_9002_mean.asm` is from user 102 of "Team 2", but `ann_101_9001_2_mean.asm` from 101."""
+    first = _PATTERNS["Canvas"].fullmatch(os.path.basename(path))
+    if first is None:
+        return []
+    second = _as_a_groups(first)
+    readings = [Reading(first["name"] or "", first["id"], not (second and _is_likely_a_groups(second)))]
+    return readings + ([Reading(second["name"], second["id"], True)] if second else [])
+
+
+def blackboard_stem(path: str) -> str:
+    """The `Task_username` that a file from Blackboard starts with. It is empty for any other file."""
+    match = _PATTERNS["Blackboard"].fullmatch(os.path.basename(path))
+    return match["id"] if match else ""
+
+
+def feedback_name(path: str, system: System) -> str | None:
+    """The name under which the system takes feedback on this file or folder of its download, if it does.
+
+    Canvas looks for a user's id and the id of one of that user's files. Moodle looks for the id of a
+    participant or a group, and for the kind of submission.
+    """
+    match = _PATTERNS[system].fullmatch(os.path.basename(path))
+    if match and system == "Canvas":
+        match = _as_a_groups(match) or match  # the longer start holds both readings
+        return match["upload"] and f"{match.string[: match.end('upload')]}_feedback.txt"
+    if match and system == "Moodle" and match["id"]:
+        # Each version reads its own form: a folder, a folder that ends in `_`, or the start of a file's name.
+        joint = "/" if match["file"] is None else "_" if match["file"] else "_/"
+        return f"{match['name']}_{match['id']}_assignsubmission_file{joint}feedback.txt"
+    return None
+
+
+def _as_a_groups(canvas: re.Match[str]) -> re.Match[str] | None:
+    group = _CANVAS_GROUP.fullmatch(canvas.string)
+    return group if group and not canvas["late"] and group.span("group") == canvas.span("id") else None
+
+
+def _is_likely_a_groups(match: re.Match[str]) -> bool:
+    """A course has few groups, a site has more users, and those have still more files."""
+    group, user = int(match["group"]), int(match["id"])
+    return not match["upload"] or (group < min(user, 100) and user < int(match["upload"]))
+
+
 def _match(path: str) -> tuple[System, re.Match[str]] | None:
     name = os.path.basename(os.path.normpath(path))
     for system, pattern in _PATTERNS.items():
         match = pattern.fullmatch(name)
         if match and (system == "Moodle" or not os.path.isdir(path)):
             is_nameless = system == "Canvas" and not match["name"] and match["id"].isdigit()
-            return None if is_nameless else (system, match)
+            group = _as_a_groups(match) if system == "Canvas" else None
+            return None if is_nameless else (system, group if group and _is_likely_a_groups(group) else match)
     return None
 
 

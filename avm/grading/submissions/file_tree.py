@@ -60,6 +60,7 @@ class FileTree:
             names = sorted(os.listdir(folder))
         except OSError as error:
             self.warn(folder, f"cannot read the folder: {reason(error)}")
+            self.scratch.fail(folder, "read a folder", error)
             return []
         seen = (name for name in names if name == self.only or not clutter.is_clutter_folder(name))
         return [path for name in seen if not self.is_own(path := os.path.join(folder, name))]

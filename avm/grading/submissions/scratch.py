@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from itertools import count
 from typing import NamedTuple, Self
 
-from avm.grading.submissions.archives import BadArchive, Room, unpack
+from avm.grading.host import cause_of, is_host_failure
+from avm.grading.submissions.archives import BadArchive, Room, unpack, why_not_unpacked
 from avm.grading.submissions.clutter import is_document
-from common.text import reason
 
 _MOST_ARCHIVES_DEEP = 3
 
@@ -26,7 +26,8 @@ class Scratch:
     """Nothing is made on disk until it is needed, and all is removed at the end of the `with`."""
 
     def __init__(self) -> None:
-        self.problems: dict[str, str] = {}  # why a file or an archive could not be unpacked
+        self.problems: dict[str, str] = {}  # what is wrong with a student's archive, or with a file in it
+        self.failures: dict[str, str] = {}  # what this computer could not do to a path, or to one inside it
         self._root: tempfile.TemporaryDirectory[str] | None = None
         self._folder_pattern = re.compile("(?!)")
         self._numbers = count()
@@ -41,6 +42,18 @@ class Scratch:
         if self._root:
             self._root.cleanup()
 
+    @property
+    def archives(self) -> list[str]:
+        """Those that were opened."""
+        return [*self._unpacked]
+
+    def fail(self, path: str, act: str, error: Exception) -> None:
+        """Notes whose fault it is that `act` failed: this computer's, or else the student's."""
+        if is_host_failure(error):
+            self._fail_with_parents(path, f"cannot {act}: {cause_of(error)}")
+        else:
+            self.problems.setdefault(path, why_not_unpacked(error))
+
     def shown(self, text: str) -> str:
         """With the user's own paths, such as `download.zip/ann.asm`, in place of the temporary ones."""
         for folder in set(self._folder_pattern.findall(text)):
@@ -49,18 +62,23 @@ class Scratch:
         return text
 
     def unpacked(self, archive: str) -> str:
-        """The folder with an archive's content. If it cannot be unpacked, `problems` says why."""
+        """The folder with an archive's content. If it cannot be unpacked, `fail` has noted why."""
         if archive not in self._unpacked:
             folder = self._unpacked[archive] = self._new_folder(archive)
             outer = self._folder_pattern.match(archive)
             room, depth = (outer and self._nests.get(outer[0])) or (Room(os.path.getsize(archive)), 0)
             self._nests[folder] = _Nest(room, depth + 1)
+            act = f"unpack into the temporary folder {tempfile.gettempdir()}"
+            if archive in self.failures:  # it is only a stand-in
+                self._fail_with_parents(folder, self.failures[archive])
             try:
                 if depth == _MOST_ARCHIVES_DEEP:
                     raise BadArchive("archives are nested too deeply")
-                self.problems |= unpack(archive, folder, room)
-            except BadArchive as problem:
-                self.problems.setdefault(archive, str(problem))
+                for path, error in unpack(archive, folder, room).items():
+                    self.fail(path, act, error)
+            except Exception as error:  # each of the formats and compressions fails in its own ways
+                self.fail(archive, act, error)
+                self.fail(folder, act, error)
                 shutil.rmtree(folder, ignore_errors=True)
                 os.makedirs(folder, exist_ok=True)
         return self._unpacked[archive]
@@ -82,10 +100,18 @@ class Scratch:
                 else:
                     open(copy, "wb").close()
             except OSError as error:
-                self.problems[copy] = reason(error)
+                self.fail(copy, f"copy into the temporary folder {tempfile.gettempdir()}", error)
+            if original in self.failures:
+                self._fail_with_parents(copy, self.failures[original])
             if original in self.problems:
                 self.problems[copy] = self.problems[original]
         return folder
+
+    def _fail_with_parents(self, path: str, why: str) -> None:
+        """A student whose folder lacks any of its files cannot be graded: the program may need it."""
+        self.failures.setdefault(path, why)
+        while self._folder_pattern.match(path := os.path.dirname(path)):
+            self.failures.setdefault(path, why)
 
     def _new_folder(self, shown_as: str) -> str:
         if self._root is None:

@@ -19,6 +19,8 @@ class Submission(NamedTuple):
     own: tuple[str, ...] = ()  # the folders and files that the program may include
     owner: str = ""  # the name of the student's folder or first file, which all of the student's rows share
     student: Student | None = None  # where a course system has named the files
+    is_folder: bool = False  # whether `owner` names a folder, whose name has no suffix
+    failure: str | None = None  # why this computer could not unpack, copy or list all of the student's files
 
 
 class Students:
@@ -66,6 +68,7 @@ class Students:
         names = [self._scratch.shown(entry) for entry in entries]
         own = (*tops, *(folder for level in levels for folder in level.folders))
         row = Submission(names[0], entries[0], own=own, owner=names[0], student=student)
+        row = row._replace(is_folder=os.path.isdir(entries[0]))
         if self._tree.commands:
             programs = [*filter(None, [self._tree.project(levels)])]
         else:
@@ -89,9 +92,11 @@ class Students:
 
     def add_nothing(self, folder: str) -> None:
         name = self._scratch.shown(folder)
-        self._add(Submission(name, folder, self._why_none(folder, (), ()), owner=name))
+        self._add(Submission(name, folder, self._why_none(folder, (), ()), owner=name, is_folder=True))
 
     def _add(self, submission: Submission) -> None:
+        failures = (self._scratch.failures.get(path) for path in (submission.path, *submission.own))
+        submission = submission._replace(failure=next(filter(None, failures), None))
         self.submissions.setdefault(os.path.abspath(self._scratch.shown(submission.path)), submission)
 
     def _programs(self, levels: Sequence[Level], files: Sequence[str], guessed: str | None) -> list[str]:
