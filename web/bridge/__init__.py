@@ -5,9 +5,8 @@ job          a program on its way through the assembler
 session      one program under the debugger, advanced a moment at a time
 stops        its breakpoints and watchpoints
 transcript   its output and input, as the console shows them
-ledger       the statistics of this run, of all runs, and of a kept one
+history      the watch's earlier values, and the statistics of earlier runs
 panels       a session as the page shows it
-slots        its registers, memory and stack
 native       the browser's WebAssembly engine, for the native engine
 catalog      the instruction tables and samples, which the build writes into the page
 """

@@ -16,6 +16,7 @@ import asm
 import avm
 from asm.assembler import machine_of, outline
 from asm.includes import Includes
+from asm.syntax import syntax_for
 from avm.core.machine import Machine, Options
 from bridge import Json
 from common.detect import object_machine, program_text
@@ -43,20 +44,17 @@ def choice_for(name: str | None) -> str | None:
     return course_machines().get(name or "") or (name if name in NAMES else None)
 
 
-class StoredPrograms(Mapping[str, str]):
+class ProgramFiles(Mapping[str, str]):
     """Texts by name. A browser opens a file without its folder, so `lib/text.asm` finds `text.asm` too."""
 
     def __init__(self, texts: Mapping[str, str]) -> None:
         self.texts = texts
-        self.used: dict[str, None] = {}  # in the order of their first use
 
     def name_of(self, path: str) -> str:
         return path if path in self.texts else path.rpartition("/")[2]
 
     def __getitem__(self, path: str) -> str:
-        text = self.texts[name := self.name_of(path)]
-        self.used[name] = None
-        return text
+        return self.texts[self.name_of(path)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.texts)
@@ -66,24 +64,16 @@ class StoredPrograms(Mapping[str, str]):
 
 
 class Job:
-    def __init__(self, program: Json, stored: Mapping[str, str]) -> None:
-        self.name: str = program["name"]
-        self.text: str = program["text"]
+    def __init__(self, program: Json) -> None:
+        main = program["files"][0]
+        self.name: str = main["name"]
+        self.text: str = main["text"]
         self.settings: Json = program["settings"]
-        # A program may be included again by a file that it includes, which the assembler then skips.
-        self.stored = StoredPrograms({**stored, self.name: self.text})
+        self.files = ProgramFiles({file["name"]: file["text"] for file in program["files"]})
         self.choice = choice_for(self.settings["machine"])
 
     def is_same(self, other: "Job") -> bool:
-        return (self.name, self.settings, self.stored.texts) == (
-            other.name,
-            other.settings,
-            other.stored.texts,
-        )
-
-    @property
-    def included(self) -> list[str]:
-        return [name for name in self.stored.used if name != self.name]
+        return (self.name, self.settings, self.files.texts) == (other.name, other.settings, other.files.texts)
 
     @cached_property
     def outcome(self) -> asm.Assembly | Refused:
@@ -96,7 +86,7 @@ class Job:
                     name=self.name,
                     machine=choice,
                     classic=self.settings["classic"],
-                    files=self.stored,
+                    files=self.files,
                 )
             except Refused as refusal:
                 refusals[choice] = refusal
@@ -121,8 +111,8 @@ class Job:
         return loaded.on_machine(options)
 
     def file_of(self, path: str) -> str | None:
-        """As the page names files: by the stored program, and None for the program itself."""
-        return None if self.name in (path, name := self.stored.name_of(path)) else name
+        """As the page names files: by their tabs, and None for the main one."""
+        return None if self.name in (path, name := self.files.name_of(path)) else name
 
     def spot(self, origin: Origin | None, label: str | None = None) -> Json:
         return {"file": origin and self.file_of(origin.file), "line": origin and origin.line, "label": label}
@@ -139,7 +129,7 @@ class Job:
         ]
 
     def _via(self, found: Diagnostic) -> int | None:
-        """The notes name each use and include on the way to a message, the program's own last."""
+        """The notes name each macro call and include on the way to a message, the program's own last."""
         places = (note.removeprefix(f"{self.name}:").partition(":")[0] for note in reversed(found.notes))
         return next((int(line) for line in places if line.isdecimal()), None)
 
@@ -155,7 +145,7 @@ def check(job: Job) -> Json:
     outcome = job.outcome
     if isinstance(outcome, Refused):
         # A program being typed mostly has errors, and its machine and labels are needed all the same.
-        includes = Includes(stored=job.stored)
+        includes = Includes(stored=job.files)
         choice, symbols = outline(job.text, job.name, job.choice, job.settings["classic"], includes)
         diagnostics, origins = outcome.diagnostics, list[Origin | None]()
     else:
@@ -165,7 +155,6 @@ def check(job: Job) -> Json:
     return {
         "machine": isa and isa.name,
         "labels": _labels(job, isa, symbols, origins) if isa else [],
-        "included": job.included,
         "diagnostics": job.listed(*diagnostics),
         "built": None if isinstance(outcome, Refused) or not isa else _built(job, isa, outcome),
     }
@@ -175,8 +164,13 @@ def tidy(job: Job, numbered: bool) -> str:
     """Raises `Refused`."""
     _ = job.outcome  # which finds out whether the program is for a course's own machine
     return asm.format_source(
-        job.text, name=job.name, machine=job.choice, line_numbers=numbered, files=job.stored
+        job.text, name=job.name, machine=job.choice, line_numbers=numbered, files=job.files
     )
+
+
+def numbers_lines(choice: str) -> bool:
+    """Whether the machine's formatter can number a source's lines."""
+    return syntax_for(choice).format_numbered is not None
 
 
 def text_of(name: str, base64: str) -> str:
@@ -190,7 +184,7 @@ def source_of(name: str, text: str, map: str | None) -> Json:
     if machine := object_machine(lines, name):
         source = asm.disassemble(text, name=name, map_text=map, machine=choice_for(machine))
         return {"text": source, "disassembledFor": machine}
-    machine_of(lines, name, asked="ace")  # refuses a binary file
+    machine_of(lines, name, asked=NAMES[0])  # refuses a binary file, for whichever machine
     return {"text": "".join(line + "\n" for line in lines), "disassembledFor": None}
 
 
@@ -214,13 +208,13 @@ def _built(job: Job, isa: InstructionSet, assembly: asm.Assembly) -> Json:
     width = len(isa.address_text(max(0, len(instructions) - 1)))
     words: dict[str, dict[int, str]] = {}
     addresses: dict[str, dict[int, int]] = {}
-    uses: dict[tuple[str, int], Origin] = {}  # a macro's line shows its first use
+    calls: dict[tuple[str, int], Origin] = {}  # a macro's line shows its first call
     for address, instruction in enumerate(instructions):
         if not instruction or not (origin := source_map.origin_at(address)):
             continue
         for step in origin.chain():
             file = job.file_of(step.file) or ""
-            if uses.setdefault((file, step.line), step) == step:
+            if calls.setdefault((file, step.line), step) == step:
                 addresses.setdefault(file, {}).setdefault(step.line, address)
                 shown = words.setdefault(file, {})
                 so_far = shown.get(step.line, f"{isa.address_text(address):>{width}} ")
@@ -237,6 +231,7 @@ def _built(job: Job, isa: InstructionSet, assembly: asm.Assembly) -> Json:
 
 # The first that fits a place wins, so whole phrases come before single options.
 _REWORDINGS = {
+    r"give the name of one of the stored programs": "File > Add a file gives the program another file",
     r"say which with --machine \S+": "choose the Machine in Settings",
     r"run it with avm, or read it with asm --disassemble": "File > Open files shows an object file as source",
     r"use --stack (\d+)": r"set Stack size in Settings to \1",

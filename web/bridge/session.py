@@ -7,12 +7,12 @@ from avm.core.storage import Limits
 from avm.debugger import DebugError, Debugger, Event
 from avm.debugger.locations import next_line_with_code
 from avm.observers.statistics import Statistics
-from avm.observers.watch import Switches, Watch
+from avm.observers.watch import Switches
 from bridge import Json
+from bridge.history import EditableWatch, RunTotals
 from bridge.job import Job
-from bridge.ledger import Ledger
 from bridge.stops import Stops
-from bridge.transcript import Transcript
+from bridge.transcript import Transcript, Typed
 
 LIMITS = Limits(max_output=64 << 20, max_memory=16 << 20)  # what a browser tab can bear
 ENDINGS = ("halted", "fault", "limit")
@@ -20,6 +20,7 @@ ENDINGS = ("halted", "fault", "limit")
 _MOMENT = 0.1  # seconds
 _FEWEST_STEPS = 16  # between two looks at the clock
 _GROWTH = 8  # of those steps, at most, from one look to the next
+_SEARCH_SECONDS = 1  # that Pause may have to wait in a long search of the past
 
 
 class Session:
@@ -27,18 +28,26 @@ class Session:
         """Raises `Refused`."""
         self.job = job
         self.machine = job.machine()
-        self.debugger = Debugger(self.machine, limits=LIMITS, counting=True)
+        self._printed = printed = bytearray()
+        self.debugger = Debugger(
+            self.machine,
+            sink=lambda text: printed.extend(text.encode("utf-8", "surrogateescape")),
+            limits=LIMITS,
+            counting=True,
+        )
         self.stops = Stops(self.debugger, job)
-        self.transcript = Transcript(self.debugger)
-        self.ledger = Ledger(self.machine.isa, runs)
-        self.status = "ready"
-        self.slowly = False  # whether a motion goes one step for each request
-        self.has_asked = False  # for input, since the run last stood still
-        self.watch = Watch.of_text(self.machine, "")
+        self.transcript = Transcript(self.debugger, printed)
+        self.totals = RunTotals(self.machine.isa, runs)
+        self.watch = EditableWatch(self.machine)
         self.switches = Switches()
-        self._watch_text = ""
+        self.status = "ready"
+        self.event = Event("done")  # what led to the status
+        self.slowly = False  # whether a motion goes one step for each request
+        self.goes_backwards = False  # of the latest motion
         self._budget = _FEWEST_STEPS
-        self._gone_back_from: object = None  # the position in the input, while a motion goes backwards
+        self._seconds_moved = 0.0  # in the latest motion
+        self._least_seconds = 0.0  # what the smallest budget took, when it was last used
+        self._gone_back_from: int | None = None  # the position in the input, while a motion goes backwards
 
     @property
     def statistics(self) -> Statistics:
@@ -48,11 +57,10 @@ class Session:
     def adjust(self, controls: Json) -> None:
         self.stops.adjust(controls["breakpoints"], controls["watchpoints"])
         watch = controls["watch"]
-        switches = Switches(*(watch[name] for name in Switches._fields))
-        is_new = watch["text"] != self._watch_text or switches.needs_changes != self.switches.needs_changes
-        self._watch_text, self.switches = watch["text"], switches
-        if is_new:
-            self._renew_watch()
+        self.switches = Switches(*(watch[name] for name in Switches._fields))
+        self.watch.retype(watch["text"])
+        # Following every write is slow, and plain values need none.
+        self.debugger.follow(self.watch if self.switches.needs_changes else None)
 
     def act(self, action: str, cursor: Json | None = None) -> None:
         """Raises `DebugError` if there is no instruction at the cursor."""
@@ -85,19 +93,25 @@ class Session:
                 self._restart(keep_memory=False)
 
     def give(self, text: str, end: bool) -> None:
-        """Keys may come faster than the program asks for them, so they are taken while it runs too."""
-        if self.status not in ("input", "running"):
-            return
-        self.transcript.note(text)
-        self.debugger.console.give(text)
-        if end:
-            self.debugger.console.end()
-        self._move(self.debugger.proceed)
+        """What comes before the program asks for it waits for the next read."""
+        if self.status not in ENDINGS:
+            self.transcript.typed_ahead.append(Typed(text, end))
+        if self.status == "input":
+            self.transcript.answer_read()
+            self._move(self.debugger.proceed)
 
     def assign(self, target: str, value: str) -> None:
-        """Raises `DebugError`."""
-        self.debugger.assign(target, value)
-        self._stand(Event("halted" if self.debugger.state.halted else "done"))
+        """A read that waits goes on waiting, if it is still the next instruction. Raises `DebugError`."""
+        debugger, state = self.debugger, self.debugger.state
+        before = state.pc, state.instruction_at(state.pc)
+        debugger.assign(target, value)
+        self.transcript.drop_lost_future()
+        if self.status == "input" and before == (state.pc, state.instruction_at(state.pc)):
+            self._stand(debugger.proceed(1))
+            if self.status == "running":  # with the new value, the instruction has read nothing
+                self._stand(Event("done"))
+        else:
+            self._stand(Event("halted" if state.halted else "done"))
 
     def _addresses_at(self, cursor: Json) -> list[int]:
         path = self.stops.paths.get(cursor["file"])
@@ -114,52 +128,62 @@ class Session:
     def _step_back(self) -> None:
         """A read that has failed on a typo was no step, so going back leaves it as the next instruction."""
         debugger = self.debugger
-        is_typo = self.status == "fault" and debugger.event.bad_input is not None
+        is_typo = self.status == "fault" and self.event.bad_input is not None
         self._begin(lambda _: debugger.back(0 if is_typo else 1), backwards=True)
         if is_typo:
-            debugger.forget_input()
+            self._forget_input()
 
     def _restart(self, keep_memory: bool) -> None:
-        self.ledger.close(self.statistics)
-        self.transcript = Transcript(self.debugger)
+        self.totals.close(self.statistics)
+        self._printed.clear()
+        self.transcript = Transcript(self.debugger, self._printed)
+        self.watch.forget()
         self._gone_back_from = None
         self._stand(self.debugger.restart(keep_memory=keep_memory))
-        self._renew_watch()
-
-    def _renew_watch(self) -> None:
-        """Following every write is slow, and plain values need none."""
-        self.watch = Watch.of_text(self.machine, self._watch_text, expressions=True)
-        self.debugger.follow(self.watch if self.switches.needs_changes else None)
 
     def _begin(self, motion: Callable[[int], Event], backwards: bool = False) -> None:
-        self._budget = _FEWEST_STEPS
+        self._budget, self._seconds_moved, self.goes_backwards = _FEWEST_STEPS, 0.0, backwards
         self._gone_back_from = self.debugger.state.input.position if backwards else None
         self._move(motion)
 
     def _move(self, motion: Callable[[int], Event]) -> None:
-        """Steps differ a millionfold in their cost, so each budget is sized by how long the last one took."""
-        if self.slowly:
-            self._stand(motion(1))
-            return
-        now = perf_counter()
-        deadline = now + _MOMENT
+        if not self.switches.needs_changes:
+            self.watch.forget()  # it would miss these steps' writes
+        deadline = perf_counter() + _MOMENT
         while True:
-            began, event, now = now, motion(self._budget), perf_counter()
-            if event.reason != "running":
-                break
-            fitting = self._budget * (_MOMENT / 3) / max(now - began, 1e-6)
-            self._budget = max(_FEWEST_STEPS, min(int(fitting), self._budget * _GROWTH))
-            if now >= deadline:
+            began = perf_counter()
+            event = motion(1 if self.slowly else self._budget)
+            if event.reason == "input" and self.transcript.answer_read():
+                event = Event("running")
+            elif event.reason == "running" and not self.slowly:
+                self._fit_budget(perf_counter() - began)
+            if event.reason != "running" or self.slowly or perf_counter() >= deadline:
                 break
             motion = self.debugger.proceed
         self._stand(event)
 
+    def _fit_budget(self, seconds: float) -> None:
+        """Steps differ a millionfold in their cost, so each budget is sized by how long the last one took.
+
+        Going backwards, even the smallest budget pays for a replay from a checkpoint, which may take longer
+        than a moment. So the time allowed grows with the time spent, until that cost no longer matters.
+        """
+        self._seconds_moved += seconds
+        if self._budget == _FEWEST_STEPS:
+            self._least_seconds = seconds
+        allowed = _MOMENT / 3
+        if self.goes_backwards:
+            longest = max(_SEARCH_SECONDS, self._least_seconds * _GROWTH)
+            allowed = max(allowed, min(self._seconds_moved / 2, longest))
+        fitting = self._budget * allowed / max(seconds, 1e-6)
+        self._budget = max(_FEWEST_STEPS, min(int(fitting), self._budget * _GROWTH))
+
     def _stand(self, event: Event) -> None:
+        self.event = event
         if event.reason in (*ENDINGS, "running", "input", "break", "watch"):
             self.status = event.reason
         else:
             self.status = "paused" if self.debugger.steps else "ready"
-        self.has_asked = self.status == "input" or (self.has_asked and self.status == "running")
         if self._gone_back_from is not None and self.status != "running":
             self._ask_again()
 
@@ -167,5 +191,10 @@ class Session:
         """What was typed for an undone read can be typed anew. A whole file stays, to be read again."""
         has_unread = self.debugger.state.input.position != self._gone_back_from and self.transcript.was_typed
         if self.transcript.take_back() or has_unread:
-            self.debugger.forget_input()
+            self._forget_input()
         self._gone_back_from = None
+
+    def _forget_input(self) -> None:
+        self.debugger.forget_input()
+        self.transcript.typed_ahead.clear()
+        self.transcript.drop_lost_future()

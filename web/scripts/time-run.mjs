@@ -26,7 +26,7 @@ try {
     input,
   );
   await ide.shows("#status", "Finished");
-  console.log(JSON.stringify({ seconds, output: (await ide.texts("#output .output")).join("") }));
+  console.log(JSON.stringify({ seconds, output: (await ide.saved("Save output")).text }));
 } finally {
   await site.stop();
 }

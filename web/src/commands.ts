@@ -1,13 +1,13 @@
 /** All that the user can ask for, each with its name, its keys and when it applies. */
 
-import { showHelp, showLabels, showPrograms } from "./dialogs/lists";
-import { showStops } from "./dialogs/stops";
-import { byId } from "./dom";
-import { download, saveAll, share, starterFor, withSuffix } from "./files";
+import { showStops } from "./dialogs/debugging";
+import { showAddFile, showHelp, showLabels, showPrograms } from "./dialogs/lists";
+import { download, pickFiles, saveAll, share, starterFor, withSuffix } from "./files";
 import type { Ide } from "./ide";
-import { showTab, tell, warn } from "./panels/chrome";
-import type { Action, Spot, Status } from "./protocol";
+import { type Action, hasEnded, type Spot, type Status } from "./protocol";
 import { Refused } from "./python";
+import { showTab, tell, warn } from "./widgets";
+import { nameOf } from "./work/program";
 
 export interface Command {
   label: string;
@@ -36,13 +36,16 @@ export function commandsOf(ide: Ide) {
     keep: {
       label: "Keep this run",
       hint: "Compare later runs with this one",
-      run: () => ide.runner.send("keep", { file: null }),
-      applies: () => Boolean(ide.runner.view?.steps),
+      run: () => ide.runner.sendToShown("keep", { file: null }),
+      applies: () => Boolean(ide.runner.shown?.steps),
     },
     clear: {
       label: "Clear all runs",
       hint: "Start the sum of all runs afresh",
-      run: () => ide.runner.send("clear", {}),
+      run: () => {
+        ide.work.change({ runs: { ...ide.program.runs, cumulated: null } });
+        return ide.runner.sendToShown("clear", {});
+      },
       applies: () => ide.program.runs.cumulated !== null,
     },
     help: { label: "Help", keys: "F1", run: (): void => showHelp(ide, [...shortcuts, ...EDITOR_KEYS]) },
@@ -62,7 +65,7 @@ function move({ runner }: Ide, action: Action, cursor?: Spot): Promise<void> {
 }
 
 function canGoOn(ide: Ide): boolean {
-  return !ide.runner.running && !["halted", "fault", "limit"].includes(statusOf(ide));
+  return !ide.runner.running && !hasEnded(statusOf(ide));
 }
 
 /** A read that waits or has failed can be taken back, even as the first instruction. */
@@ -78,6 +81,11 @@ function running(ide: Ide) {
   const { runner } = ide;
   const act = (action: Action) => () => move(ide, action);
   const status = () => statusOf(ide);
+  const start = async (action: Action) => {
+    ide.console.takeFocus();
+    await runner.act(action);
+    ide.console.returnFocus();
+  };
   const canStep = () => canGoOn(ide);
   return {
     run: {
@@ -91,10 +99,8 @@ function running(ide: Ide) {
       keys: "Ctrl+Enter",
       hint: "Run, pause or continue",
       run: () => {
-        showTab("console");
-        if (runner.running) runner.act("pause");
-        else if (status() === "input") byId("answer").focus();
-        else runner.act("run");
+        if (runner.running) return runner.act("pause");
+        return status() === "input" ? ide.console.takeFocus() : start("run");
       },
     },
     step: {
@@ -133,7 +139,7 @@ function running(ide: Ide) {
       keys: "Ctrl+Shift+Enter",
       hint: "Rerun: run from the start, keeping memory as it is now",
       icon: "M13.5 9a5.5 5.5 0 1 1-1.2-4.2M13 2v3.5H9.5",
-      run: act("rerun"),
+      run: () => start("rerun"),
       applies: () => Boolean(runner.view?.steps),
     },
   } satisfies Record<string, Command>;
@@ -186,14 +192,18 @@ function debugging(ide: Ide) {
 
 function editing(ide: Ide) {
   const format = (numbered: boolean) => async () => {
-    const { shown } = ide.work;
+    const { shown } = ide.source;
+    const { files, settings, runs } = ide.program;
     const before = shown.text;
-    // An included file is written for the machine of the program that includes it.
-    const machine = ide.source.file ? (ide.machine?.name ?? null) : shown.settings.machine;
-    const program = { ...shown, settings: { ...shown.settings, machine } };
+    // An included file is written for the machine of the file that includes it.
+    const machine = ide.source.file ? (ide.machine?.name ?? null) : settings.machine;
+    const others = files.filter((file) => file !== shown);
     try {
-      const text = await ide.python.call("format", { ...ide.job, program, numbered });
-      if (ide.work.shown === shown && shown.text === before) ide.source.editor.replaceText(text);
+      const text = await ide.python.call("format", {
+        program: { files: [shown, ...others], settings: { ...settings, machine }, runs },
+        numbered,
+      });
+      if (ide.source.shown === shown && shown.text === before) ide.source.editor.replaceText(text);
     } catch (error) {
       if (error instanceof Refused) warn(`Cannot format: ${error.message}`);
     }
@@ -205,7 +215,7 @@ function editing(ide: Ide) {
       label: "Number lines",
       hint: "Format with line numbers",
       run: format(true),
-      applies: () => ide.machine?.name === "3aa",
+      applies: () => ide.machine?.numbersLines ?? false,
     },
     objectCode: {
       label: "Object code",
@@ -222,18 +232,33 @@ function editing(ide: Ide) {
 function files(ide: Ide) {
   const saver = (label: string, suffix: () => string, text: () => string | null | undefined): Command => ({
     label,
-    run: () => download(withSuffix(ide.program.name, suffix()), text() ?? ""),
+    run: () => download(withSuffix(nameOf(ide.program), suffix()), text() ?? ""),
     applies: () => Boolean(text()),
   });
-  const statistics = () => (ide.runner.view?.steps ? ide.runner.view.statistics.file : null);
+  const statistics = () => (ide.runner.shown?.steps ? ide.runner.shown.statistics.file : null);
+  const showsOtherFile = () => ide.source.file !== null;
   return {
     create: { label: "New program", run: () => ide.open(starterFor(ide.machine ?? CATALOG.machines[0])) },
     programs: { label: "My programs…", run: () => showPrograms(ide) },
-    open: { label: "Open files…", keys: "Ctrl+O", run: () => byId("file-picker").click() },
+    open: { label: "Open files…", keys: "Ctrl+O", run: () => pickFiles(ide, "open") },
+    add: { label: "Add a file…", hint: "Give this program another file", run: () => showAddFile(ide) },
+    rename: { label: "Rename", hint: "Rename this file", run: () => ide.source.editName() },
+    makeMain: {
+      label: "Make main",
+      hint: "Run starts from the main file, which has the first tab",
+      run: () => ide.source.makeShownMain(),
+      applies: showsOtherFile,
+    },
+    remove: {
+      label: "Remove",
+      hint: "Remove this file from the program",
+      run: () => ide.source.removeShown(),
+      applies: showsOtherFile,
+    },
     save: {
       label: "Save source",
       keys: "Ctrl+S",
-      run: () => download(ide.work.shown.name, ide.work.shown.text),
+      run: () => download(ide.source.shown.name, ide.source.shown.text),
     },
     saveAll: { label: "Save all programs as one file", run: () => saveAll(ide) },
     saveObject: saver(
@@ -254,8 +279,8 @@ function files(ide: Ide) {
     ),
     saveOutput: {
       label: "Save output (.out)",
-      run: async () => download(withSuffix(ide.program.name, ".out"), await ide.python.call("output", {})),
-      applies: () => Boolean(ide.runner.view?.steps),
+      run: async () => download(withSuffix(nameOf(ide.program), ".out"), await ide.python.call("output", {})),
+      applies: () => Boolean(ide.runner.shown?.steps),
     },
     share: { label: "Share a link…", run: () => share(ide) },
   } satisfies Record<string, Command>;

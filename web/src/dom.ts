@@ -1,5 +1,7 @@
 /** Building the page. Strings only ever become text nodes, so a program cannot write markup. */
 
+import morphdom from "morphdom";
+
 type Child = Node | string | false | null | undefined;
 type Tags = HTMLElementTagNameMap;
 
@@ -27,6 +29,14 @@ export function span(className: string, text: string): HTMLElement {
 /** Leaves equal text alone, which keeps a selection in it, and spares a screen reader the repeat. */
 export function setText(element: HTMLElement, text: string): void {
   if (element.textContent !== text) element.textContent = text;
+}
+
+/**
+ * Like `replaceChildren`, but elements that are there already stay, so that the focus and a click that has
+ * begun are not lost. Only attributes and text carry over to them, and no event handlers.
+ */
+export function update(parent: HTMLElement, ...children: Node[]): void {
+  morphdom(parent, h("div", {}, ...children), { childrenOnly: true });
 }
 
 /** A function that tells whether its argument differs from the one before. */

@@ -1,23 +1,29 @@
 /** Ties the open program, the editor, the worker and the panels together. */
 
-import { showStops } from "./dialogs/stops";
+import { showStops, showValue } from "./dialogs/debugging";
 import { byId, changeDetector, setText } from "./dom";
-import { showTab, warn } from "./panels/chrome";
 import { ConsolePanel } from "./panels/console";
-import { MemoryPanel } from "./panels/memory";
 import { PlotterPanel } from "./panels/plotter";
-import { RegisterPanel } from "./panels/registers";
 import { SettingsPanel } from "./panels/settings";
-import { StackPanel } from "./panels/stack";
 import { showStatistics } from "./panels/statistics";
 import { type State, showStatus } from "./panels/status";
+import { ValuePanels } from "./panels/values";
 import { WatchPanel } from "./panels/watch";
-import type { Built, Controls, Diagnostic, Job, Machine, View } from "./protocol";
+import {
+  type Built,
+  type Controls,
+  type Diagnostic,
+  hasEnded,
+  type Job,
+  type Machine,
+  type View,
+} from "./protocol";
 import { Abandoned, Python } from "./python";
 import { Runner } from "./runner";
 import { Source } from "./source";
+import { showTab, warn } from "./widgets";
 import type { Program, Settings } from "./work/program";
-import { Slot } from "./work/shelf";
+import { Handle } from "./work/storage";
 import { Workspace } from "./work/workspace";
 
 const CHECK_DELAY = 300;
@@ -35,7 +41,7 @@ export class Ide {
       warn("Python is taking long.", { label: "Start it again", run: () => this.restartPython() }),
   });
   readonly plotter = new PlotterPanel();
-  readonly runner = new Runner(this.python, {
+  readonly runner: Runner = new Runner(this.python, {
     toLoad: () => ({ ...this.job, controls: this.controls }),
     viewed: (view) => this.show(view),
     refused: (diagnostics, wasAsked) => {
@@ -43,19 +49,23 @@ export class Ide {
       if (wasAsked) showTab("problems");
     },
     busyChanged: () => this.refresh(),
+    hasRoom: () => this.console.terminal.hasRoom(),
   });
   readonly watch = new WatchPanel((fields) => this.adjust({ watch: { ...this.program.watch, ...fields } }));
-  readonly memory: MemoryPanel = new MemoryPanel(() => this.runner.adjust());
-  private registers = new RegisterPanel();
-  private stack = new StackPanel((spot) => this.source.goTo(spot));
-  private settings = new SettingsPanel((fields) => this.changeSettings(fields));
-  private console = new ConsolePanel({
+  readonly values: ValuePanels = new ValuePanels({
+    controlsChanged: () => this.runner.adjust(),
+    chosen: (target) => showValue(this, target),
+    goTo: (spot) => this.source.goTo(spot),
+  });
+  readonly console: ConsolePanel = new ConsolePanel({
     give: (text, end) => this.runner.give(text, end),
-    sampleInput: () => this.program.sampleInput,
+    giveSample: () => this.runner.giveSample(this.program.sampleInput),
+    hasSample: () => Boolean(this.program.sampleInput),
+    takesInput: () => this.runner.running || !hasEnded(this.runner.view?.status ?? "halted"),
     readsKeys: () => this.machine?.readsKeys ?? false,
     goTo: (place) => this.source.goTo(place),
-    leave: () => this.source.editor.focus(),
   });
+  private settings = new SettingsPanel((fields) => this.changeSettings(fields));
 
   private idle: State = "loading"; // what to say while no program is loaded
   private showsRun = false; // the panels keep a run's results through edits, until the next run
@@ -65,18 +75,17 @@ export class Ide {
   private placeDiffers = changeDetector();
 
   constructor(first: Program) {
-    this.work = new Workspace(first, () => this.showName());
+    this.work = new Workspace(first, {
+      renamed: () => this.source.showNames(),
+      reopen: () => this.switchTo(() => Handle.withId(this.work.id)),
+    });
     this.source = new Source(this.work, {
       edited: () => this.revise({}),
+      turned: () => this.onRefresh(),
       breakpointsChanged: () => this.runner.adjust(),
       editBreakpoint: (line) => this.editBreakpoint(line),
       inspect: (expression) => this.runner.inspect(expression),
     });
-    const name = byId("name", "input");
-    name.onchange = () => {
-      this.work.change({ name: name.value.trim() || this.program.name });
-      this.showName();
-    };
     this.showProgram();
   }
 
@@ -90,26 +99,24 @@ export class Ide {
   }
 
   get job(): Job {
-    const stored = Object.fromEntries(this.work.others.map(({ name, text }) => [name, text]));
-    return { program: this.program, stored };
+    const { files, settings, runs } = this.program;
+    return { program: { files, settings, runs } };
   }
 
   get controls(): Controls {
-    const { program } = this;
-    const breakpoints = [program, ...this.work.others].flatMap((owner) => {
-      const file = owner === program ? null : owner.name;
-      return owner.breakpoints.map((line) => ({ file, line, condition: owner.conditions[line] ?? "" }));
-    });
-    const { watchpoints, watch } = program;
-    return { breakpoints, watchpoints, watch, at: this.memory.at, form: byId("form", "select").value };
+    const { files, watchpoints, watch } = this.program;
+    const breakpoints = files.flatMap(({ name, breakpoints, conditions }, index) =>
+      breakpoints.map((line) => ({ file: index ? name : null, line, condition: conditions[line] ?? "" })),
+    );
+    return { breakpoints, watchpoints, watch, at: this.values.at, form: this.values.form };
   }
 
-  /** As a program of its own: the present one stays on the shelf. */
+  /** As a program of its own: the present one stays stored. */
   open(program: Program): void {
-    this.switchTo(() => Slot.for(program));
+    this.switchTo(() => Handle.for(program));
   }
 
-  switchTo(choose: () => Slot | null): void {
+  switchTo(choose: () => Handle | null): void {
     this.work.switchTo(choose);
     this.showProgram();
     this.source.editor.focus();
@@ -123,7 +130,7 @@ export class Ide {
 
   /** Sets a breakpoint there if there is none, and asks for its condition. */
   editBreakpoint(line: number): void {
-    this.source.editor.setBreakpoint(line, this.work.shown.conditions[line] ?? "");
+    this.source.editor.setBreakpoint(line, this.source.shown.conditions[line] ?? "");
     showStops(this, line);
   }
 
@@ -133,12 +140,17 @@ export class Ide {
     if (running) state = state === "loading" ? "waiting" : "running";
     showStatus(state, view);
     byId("machine-state").classList.toggle("stale", !view);
+    byId("stale-note").hidden = Boolean(view) || !(this.showsRun || state === "refused" || state === "empty");
+    const why = this.showsRun
+      ? "This is the run from before your edit."
+      : "This waits for a program that assembles.";
+    setText(byId("stale-note"), why);
     this.onRefresh();
   }
 
   /** A new program that is still untouched becomes the example of the machine that is chosen for it. */
   private changeSettings(fields: Partial<Settings>): void {
-    const isUntouched = !this.source.file && this.program.text === this.machine?.example;
+    const isUntouched = !this.source.file && this.source.shown.text === this.machine?.example;
     this.revise({ settings: { ...this.program.settings, ...fields } });
     if (isUntouched && this.machine) this.source.editor.replaceText(this.machine.example);
   }
@@ -156,37 +168,39 @@ export class Ide {
 
   private unload(): void {
     this.runner.discard();
-    this.console.ask(null);
+    this.console.closePrompt();
     this.placeDiffers(null);
   }
 
   private showProgram(): void {
     const { watch, settings } = this.program;
+    this.runner.forget();
     this.source.open();
     this.settings.open(settings);
     this.watch.open(watch);
     this.watch.show("");
-    this.registers.clear();
-    this.memory.clear();
-    this.stack.show(null);
-    this.console.show(null);
+    this.values.clear();
+    this.console.clear();
     this.console.showProblems([]);
     this.plotter.show(null);
     showStatistics(null);
     showTab("console");
     if (!byId("plotter").hidden) showTab("memory");
     this.showBuilt(null);
-    this.showName();
     this.showsRun = false;
     this.revise({});
     this.check();
+  }
+
+  private get isEmpty(): boolean {
+    return !this.program.files[0].text.trim();
   }
 
   /** One check at a time, so that typing in a long program piles up no work. */
   private async check(): Promise<void> {
     clearTimeout(this.timer);
     if (this.isChecking) return;
-    const { revision, program } = this;
+    const { revision } = this;
     this.isChecking = true;
     const found = await this.python.call("check", this.job).catch((error) => {
       if (!(error instanceof Abandoned)) throw error;
@@ -199,12 +213,12 @@ export class Ide {
     this.source.showMachine(this.machine);
     this.source.showChecked(found);
     this.showBuilt(found.built);
-    this.showProblems(program.text.trim() ? found.diagnostics : []);
+    this.showProblems(this.isEmpty ? [] : found.diagnostics);
     if (found.built && !this.showsRun) this.runner.load();
   }
 
   private showProblems(diagnostics: Diagnostic[]): void {
-    this.idle = this.program.text.trim() ? "edited" : "empty";
+    this.idle = this.isEmpty ? "empty" : "edited";
     if (diagnostics.some(({ severity }) => severity === "error")) this.idle = "refused";
     this.source.showDiagnostics(diagnostics);
     this.console.showProblems(diagnostics);
@@ -218,41 +232,47 @@ export class Ide {
     setText(byId("object-text"), text.slice(0, OBJECT_CHARACTERS_SHOWN) + more);
   }
 
-  private showName(): void {
-    byId("name", "input").value = this.program.name;
-    document.title = `${this.program.name} · Ace IDE`;
-  }
-
   private showMachine(): void {
     setText(byId("machine"), this.machine?.title ?? "");
     this.settings.offerFor(this.machine);
+    this.plotter.offer(this.machine?.draws ?? false);
     // The editor takes no orders while it reports an edit.
     queueMicrotask(() => this.source.showMachine(this.machine));
   }
 
   private show(view: View): void {
-    const { status, next, steps } = view;
-    this.showsRun = steps > 0;
     this.work.change({ runs: view.statistics.runs });
-    // A program that has only been loaded is being written, and the editor must not jump to its start.
-    const hasMoved = this.runner.lastAction !== null;
-    const isMarked = status === "ready" ? hasMoved : !view.hurried && status !== "halted";
-    if (this.placeDiffers([status, next, steps, isMarked])) {
-      this.source.showRun(view, isMarked);
-      if (status === "fault" || status === "limit") showTab("console");
-    }
-    this.console.show(view);
-    this.registers.show(view);
-    this.memory.show(view);
-    this.stack.show(view.stack);
+    if (view === this.runner.view) this.showRun(view);
+    else this.console.terminal.show(view.console, false);
+    this.values.show(view);
     this.watch.show(view.watch);
     showStatistics(view.statistics);
     if (view.drawing !== undefined) this.plotter.show(view.drawing);
     this.refresh();
   }
 
+  /** What applies only while the view is of the program in the editor. */
+  private showRun(view: View): void {
+    const { status, next, steps } = view;
+    this.showsRun = steps > 0;
+    const watchpoints = this.program.watchpoints.map(({ text, cell }) => ({
+      text,
+      cell: cell ?? view.watchpoints.find((found) => found.text === text)?.cell ?? null,
+    }));
+    this.work.change({ watchpoints });
+    // The editor must not jump to the start of a program that is being written, or is only loaded for Run.
+    const hasMoved = ![null, "run"].includes(this.runner.lastAction);
+    const isMarked = status === "ready" ? hasMoved : !view.hurried && status !== "halted";
+    if (this.placeDiffers([status, next, steps, isMarked])) {
+      this.source.showRun(view, isMarked);
+      if (status === "fault" || status === "limit" || view.fired.length) showTab("console");
+    }
+    this.console.show(view);
+  }
+
   private crashed(reason: string): void {
     this.idle = "crashed";
+    this.runner.forget();
     this.unload();
     const action = { label: "Start it again", run: () => this.restartPython() };
     warn(`Python has stopped: ${reason}. Your program is safe.`, action);
@@ -260,6 +280,7 @@ export class Ide {
 
   private restartPython(): void {
     this.python.stop();
+    this.runner.forget();
     this.idle = "loading";
     this.revise({});
   }

@@ -2,11 +2,10 @@
 
 import { type Command, commandsOf } from "./commands";
 import { mentionUnreadable } from "./dialogs/lists";
-import { showValue } from "./dialogs/value";
 import { button, byId, h, setText, span } from "./dom";
-import { openWith, programOf, setUpOpening, starterFor } from "./files";
+import { programOf, setUpOpening, starterFor } from "./files";
 import { Ide } from "./ide";
-import { setUpMenus, setUpTabs, warn } from "./panels/chrome";
+import { setUpMenus, setUpTabs, warn } from "./widgets";
 import type { Program } from "./work/program";
 
 const FIRST_SAMPLE = "factorial.asm";
@@ -46,6 +45,12 @@ function buttonFor(command: Command): HTMLButtonElement {
   return element;
 }
 
+function buttonWhileItApplies(command: Command): HTMLButtonElement {
+  const element = buttonFor(command);
+  updates.push(() => element.toggleAttribute("hidden", !command.applies?.()));
+  return element;
+}
+
 function menuItem(command: Command): HTMLElement {
   const item = buttonFor(command);
   item.append(h("kbd", { ariaHidden: "true" }, keysOf(command)));
@@ -78,9 +83,7 @@ function fillSampleMenu(ide: Ide): void {
       { ariaLabel: machine.title },
       h("h3", {}, machine.title),
       button("A program to start from", () => ide.open(starterFor(machine))),
-      ...machine.samples.map((sample) =>
-        button(sample.title, () => openWith(ide, programOf(machine, sample), sample.included)),
-      ),
+      ...machine.samples.map((sample) => button(sample.title, () => ide.open(programOf(machine, sample)))),
     ),
   );
   byId("sample-menu").append(h("div", {}, ...sections));
@@ -95,12 +98,15 @@ function placeCommands(all: ReturnType<typeof commandsOf>): void {
     h("hr"),
     ...[all.breakpoint, all.condition, all.stops].map(menuItem),
   );
-  const number = buttonFor(all.number);
-  updates.push(() => number.toggleAttribute("hidden", !all.number.applies()));
-  byId("source-buttons").append(number, ...[all.format, all.label, all.objectCode].map(buttonFor));
+  byId("source-buttons").append(
+    buttonWhileItApplies(all.number),
+    ...[all.format, all.label, all.objectCode].map(buttonFor),
+  );
+  byId("add-file").onclick = all.add.run;
+  byId("file-buttons").append(buttonFor(all.rename), ...[all.makeMain, all.remove].map(buttonWhileItApplies));
   byId("statistics-buttons").append(...[all.keep, all.clear, all.saveStatistics].map(buttonFor));
   byId("file-menu").append(
-    ...[all.create, all.programs, all.open].map(menuItem),
+    ...[all.create, all.programs, all.open, all.add].map(menuItem),
     h("hr"),
     ...[all.save, all.saveObject, all.saveWatch, all.saveStatistics, all.saveDrawing, all.saveOutput].map(
       menuItem,
@@ -111,17 +117,11 @@ function placeCommands(all: ReturnType<typeof commandsOf>): void {
   byId("open-help").onclick = all.help.run;
 }
 
-function setUpMachineControls(ide: Ide): void {
-  const [speed, form] = [byId("speed", "select"), byId("form", "select")];
+function setUpSpeed(ide: Ide): void {
+  const speed = byId("speed", "select");
   speed.onchange = () => {
     ide.runner.delay = Number(speed.value);
   };
-  form.onchange = () => ide.runner.adjust();
-  const choose = ({ target }: Event) => {
-    const value = (target as Element).closest<HTMLButtonElement>("button.value");
-    if (value) showValue(ide, value.value);
-  };
-  byId("machine-state").addEventListener("click", choose);
 }
 
 if (!CSS.supports("color", "light-dark(red, red)") || !("popover" in document.body)) {
@@ -139,7 +139,7 @@ const commands = commandsOf(ide);
 placeCommands(commands);
 listenForKeys(Object.values(commands));
 fillSampleMenu(ide);
-setUpMachineControls(ide);
+setUpSpeed(ide);
 ide.onRefresh = () => {
   for (const update of updates) update();
 };

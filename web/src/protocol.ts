@@ -1,6 +1,6 @@
 /** What the page and the Python package `bridge` say to each other. */
 
-import type { Program, Runs, Watch } from "./work/program";
+import type { Program, Runs, Watch, Watchpoint } from "./work/program";
 
 declare global {
   /** The build fills these in. */
@@ -18,6 +18,8 @@ export interface Machine {
   takes: string[]; // the options that mean something to it
   prefixesNumbers: boolean; // whether it has numbers such as x3000 and #10
   readsKeys: boolean; // whether a program takes each key as it is pressed
+  draws: boolean; // whether it has a plotter
+  numbersLines: boolean; // whether Format can number its lines
   firstLine: number; // the number that its users give to the first line
   example: string;
   samples: Sample[];
@@ -38,20 +40,20 @@ export interface Sample {
   included: Record<string, string>; // texts by name
 }
 
-/** A line of the program, or of the stored program `file` that it includes. */
+/** A line of the main file, or of the program's other file `file`. */
 export interface Spot {
   file: string | null;
   line: number | null;
   label?: string | null;
 }
 
-/** By file, with "" for the program itself, and then by line. */
+/** By file, with "" for the main one, and then by line. */
 export type ByLine<T> = Record<string, Record<number, T>>;
 
 export interface Diagnostic extends Spot {
   message: string;
   severity: "error" | "warning" | "note";
-  via: number | null; // the program's own line that leads to another file
+  via: number | null; // the main file's line that leads to another file
   column: number | null;
   length: number;
   help: string | null;
@@ -74,7 +76,6 @@ export interface Built {
 export interface Checked {
   machine: string | null;
   labels: Label[];
-  included: string[];
   diagnostics: Diagnostic[];
   built: Built | null;
 }
@@ -138,23 +139,37 @@ export interface Statistics {
 export type Status =
   "ready" | "running" | "paused" | "break" | "watch" | "input" | "halted" | "fault" | "limit";
 
+export function hasEnded(status: Status): boolean {
+  return ["halted", "fault", "limit"].includes(status);
+}
+
+/** What has happened in the console since the last view. */
+export interface ConsoleUpdate {
+  redraws: boolean; // the pieces start from an empty screen
+  pieces: [kind: "output" | "input", text: string][];
+  hasGap: boolean; // a part of a flood has been left out
+}
+
 export interface View {
   status: Status;
   steps: number;
   nativeSteps: number; // those that ran as WebAssembly, replays included
   hurried: boolean; // taken in passing at full speed, so that it lacks what is slow to find
   next: Spot; // or the place of a fault
-  via: Spot[]; // the macro uses and includes that lead there, and the compiler's line
+  via: Spot[]; // the macro calls and includes that lead there, and the compiler's line
   fetch: { address: string; words: string; instruction: string } | null;
   messages: Diagnostic[];
   stopProblems: Diagnostic[]; // the conditions and watchpoints that make no sense
+  watchpoints: (Watchpoint & { watches: string })[];
+  fired: string[]; // a sentence for each watchpoint that has stopped the program
   size: { instructions: number; statements: number; memory: number };
   registers: Slot[];
   lastChange: { text: string; by: Spot | null } | null;
   memory: Memory;
   stack: Stack | null;
-  console: [kind: "output" | "input" | "note", text: string][];
+  console: ConsoleUpdate;
   prompt: string | null; // null while no input is wanted
+  typedAhead: string; // the start of what waits for later reads
   typedBefore: string; // what this read was given before the user stepped back over it
   watch: string;
   statistics: Statistics;
@@ -168,16 +183,14 @@ export type Action = Motion | "back" | "backOut" | "reverse" | "reset" | "pause"
 /** All that the user can change without ending the run. */
 export interface Controls {
   breakpoints: (Spot & { condition: string })[];
-  watchpoints: string[];
+  watchpoints: Watchpoint[];
   watch: Watch;
   at: string; // where the memory panel starts
   form: string; // of numbers: "d", "x", "t", or "" for the machine's own
 }
 
-/** A program, and the texts of the stored programs that it may include. */
 export interface Job {
-  program: Program;
-  stored: Record<string, string>;
+  program: Pick<Program, "files" | "settings" | "runs">;
 }
 
 export interface TextFile {
@@ -189,6 +202,7 @@ export interface TextFile {
 export interface SessionMethods {
   act(_: { action: Action; slowly: boolean; cursor?: Spot }): View;
   give(_: { text: string; end: boolean; slowly: boolean }): View;
+  sample(_: { text: string; slowly: boolean }): View;
   adjust(_: { controls: Controls }): View;
   assign(_: { target: string; value: string }): View;
   keep(_: { file: TextFile | null }): View;

@@ -25,7 +25,7 @@ export class Python {
   private waiting = new Map<number, { resolve(json: string): void; reject(error: Error): void }>();
   private requests = 0;
   private hasAnswered = false;
-  private endVigil: (() => void) | null = null;
+  private cancelWatchdog: (() => void) | null = null;
 
   constructor(private events: PythonEvents) {}
 
@@ -39,7 +39,7 @@ export class Python {
       this.worker ??= this.start();
       this.waiting.set(request.id, { resolve, reject });
       this.worker.postMessage(request);
-      if (!this.endVigil) this.keepVigil();
+      if (!this.cancelWatchdog) this.restartWatchdog();
     });
     const { result, refused } = JSON.parse(json);
     if (refused) throw new Refused(refused);
@@ -56,18 +56,18 @@ export class Python {
   private abandonRequests(): void {
     for (const { reject } of this.waiting.values()) reject(new Abandoned());
     this.waiting.clear();
-    this.keepVigil();
+    this.restartWatchdog();
   }
 
   /** Starts the wait for an answer afresh, if one is due. */
-  private keepVigil(): void {
-    this.endVigil?.();
-    this.endVigil = null;
+  private restartWatchdog(): void {
+    this.cancelWatchdog?.();
+    this.cancelWatchdog = null;
     if (!this.hasAnswered || this.waiting.size === 0) return;
     const timer = setTimeout(() => {
-      this.endVigil = this.events.stalled();
+      this.cancelWatchdog = this.events.stalled();
     }, PATIENCE);
-    this.endVigil = () => clearTimeout(timer);
+    this.cancelWatchdog = () => clearTimeout(timer);
   }
 
   private start(): Worker {
@@ -84,7 +84,7 @@ export class Python {
       this.waiting.get(data.id)?.resolve(data.json);
       this.waiting.delete(data.id);
       this.hasAnswered = true;
-      this.keepVigil();
+      this.restartWatchdog();
     };
     return worker;
   }

@@ -8,10 +8,12 @@ export interface RunnerEvents {
   viewed(view: View): void;
   refused(diagnostics: Diagnostic[], wasAsked: boolean): void;
   busyChanged(): void;
+  hasRoom(): Promise<void>; // for more output
 }
 
 export class Runner {
   view: View | null = null; // null while what is loaded, if anything, is not the editor's program
+  shown: View | null = null; // what the panels show, which an edit leaves as it is
   running = false;
   lastAction: Action | null = null;
   delay = 0; // milliseconds between the steps of Run; 0 for full speed
@@ -29,6 +31,12 @@ export class Runner {
     this.view = this.loading = this.lastAction = null;
     this.turn++;
     this.setRunning(false);
+  }
+
+  /** Another program is opened, or the worker is gone. */
+  forget(): void {
+    this.shown = null;
+    this.discard();
   }
 
   /** Resolves to whether the program is loaded. */
@@ -61,9 +69,24 @@ export class Runner {
     }
   }
 
+  /** Like `send`, but after an edit it goes to the run that the panels still show. */
+  async sendToShown<M extends "adjust" | "keep" | "clear">(method: M, parameters: Parameters<Methods[M]>[0]) {
+    if (this.loading || !this.shown) return this.send(method, parameters);
+    try {
+      const view: View = await this.python.call(method, parameters);
+      if (!this.shown || this.view) return null;
+      this.shown = view;
+      this.events.viewed(view);
+      return view;
+    } catch (error) {
+      if (error instanceof Abandoned) return null;
+      throw error;
+    }
+  }
+
   /** Passes on new breakpoints and the like, which a program that is not loaded gets when it loads. */
   adjust(): void {
-    if (this.loading) this.send("adjust", { controls: this.events.toLoad().controls });
+    if (this.loading || this.shown) this.sendToShown("adjust", { controls: this.events.toLoad().controls });
   }
 
   /** Null if the expression has no value, or no program is loaded. */
@@ -79,6 +102,10 @@ export class Runner {
 
   give(text: string, end: boolean): Promise<void> {
     return this.move(() => this.send("give", { text, end, slowly: this.slowly }), this.running);
+  }
+
+  giveSample(text: string): Promise<void> {
+    return this.move(() => this.send("sample", { text, slowly: this.slowly }), this.running);
   }
 
   private get isRun(): boolean {
@@ -99,6 +126,7 @@ export class Runner {
     while (turn === this.turn && view?.status === "running") {
       this.setRunning(true);
       if (this.slowly) await new Promise((resolve) => setTimeout(resolve, this.delay));
+      await this.events.hasRoom();
       if (turn === this.turn) view = await this.send("act", { action: "proceed", slowly: this.slowly });
     }
     if (turn === this.turn) this.setRunning(false);
@@ -106,7 +134,7 @@ export class Runner {
 
   private accept(view: View, loading: Promise<boolean>): boolean {
     if (this.loading !== loading) return false;
-    this.view = view;
+    this.view = this.shown = view;
     this.events.viewed(view);
     return true;
   }

@@ -1,13 +1,16 @@
-/** The program and the files that it includes: which one the editor shows, and the marks on its lines. */
+/** The program's files: their tabs, the one that the editor shows, and the marks on its lines. */
 
-import { button, byId, changeDetector } from "./dom";
+import { byId, h, update } from "./dom";
 import { Editor } from "./editor/editor";
 import { lineNumber, setNumbering } from "./lines";
 import type { Checked, Diagnostic, Inspection, Machine, Spot, View } from "./protocol";
+import { tell } from "./widgets";
+import { nameOf, type Program, type SourceFile } from "./work/program";
 import type { Workspace } from "./work/workspace";
 
 export interface SourceEvents {
   edited(): void;
+  turned(): void; // to another file
   breakpointsChanged(): void;
   editBreakpoint(line: number): void;
   inspect(expression: string): Promise<Inspection | null>;
@@ -15,26 +18,30 @@ export interface SourceEvents {
 
 export class Source {
   readonly editor: Editor;
-  file: string | null = null; // the included file that is shown; null for the program itself
+  shown: SourceFile;
   showsObjectCode = false;
   checked: Checked | null = null;
   private machine: Machine | undefined;
   private diagnostics: Diagnostic[] = [];
   private run: { view: View; isMarked: boolean } | null = null;
-  private tabsDiffer = changeDetector();
+  private nameField = byId("name", "input");
 
   constructor(
     private work: Workspace,
-    events: SourceEvents,
+    private events: SourceEvents,
   ) {
+    this.shown = work.program.files[0];
+    byId("files").onclick = ({ target }) =>
+      target instanceof HTMLButtonElement && this.show(target.textContent);
+    this.nameField.onchange = () => this.rename(this.nameField.value.trim());
     this.editor = new Editor(byId("editor"), {
       edited: (text) => {
-        work.changeShown({ text });
+        work.changeFile(this.shown, { text });
         this.run = null;
         events.edited();
       },
       breakpointsChanged: (breakpoints) => {
-        work.changeShown(breakpoints);
+        work.changeFile(this.shown, breakpoints);
         events.breakpointsChanged();
       },
       editBreakpoint: events.editBreakpoint,
@@ -43,24 +50,72 @@ export class Source {
     });
   }
 
-  /** Takes up the workspace's program. */
-  open(): void {
-    this.file = this.checked = this.run = null;
-    this.diagnostics = [];
-    this.editor.open(this.work.program);
-    this.paint();
+  /** The name of the file that is shown, as a `Spot` has it: null for the main one. */
+  get file(): string | null {
+    return this.shown === this.work.program.files[0] ? null : this.shown.name;
   }
 
-  show(file: string | null): void {
-    if (file === this.file || !this.work.show(file)) return;
-    this.file = file;
-    this.editor.turnTo(file, this.work.shown);
-    this.paint();
+  /** Takes up the workspace's program. */
+  open(): void {
+    this.forgetMarks();
+    this.turnTo(this.work.program.files[0]);
+  }
+
+  /** False if the program has no such file. */
+  show(name: string | null): boolean {
+    const { files } = this.work.program;
+    const file = name === null ? files[0] : files.find((other) => other.name === name);
+    if (file && file !== this.shown) this.turnTo(file);
+    return file !== undefined;
   }
 
   goTo(place: Spot | Diagnostic): void {
-    this.show(place.file);
-    this.editor.goTo(place);
+    if (this.show(place.file)) this.editor.goTo(place);
+  }
+
+  /** A file of the same name is replaced only if the user agrees. */
+  add(added: SourceFile): void {
+    const { files } = this.work.program;
+    const same = files.find(({ name }) => name === added.name);
+    if (same?.text === added.text) this.turnTo(same);
+    else if (!same) this.setFiles([...files, added], added);
+    else if (confirm(`This program has another ${added.name}. Replace its text?`)) {
+      this.turnTo(same);
+      this.editor.replaceText(added.text); // which Undo can take back
+    }
+  }
+
+  removeShown(): void {
+    const [main, ...others] = this.work.program.files;
+    const { name, text } = this.shown;
+    if (text.trim() && !confirm(`Remove ${name} from this program for good?`)) return;
+    this.setFiles([main, ...others.filter((file) => file !== this.shown)], main);
+  }
+
+  makeShownMain(): void {
+    this.work.change({ openedAs: null });
+    this.setFiles([this.shown, ...this.work.program.files.filter((file) => file !== this.shown)], this.shown);
+  }
+
+  editName(): void {
+    this.nameField.focus();
+    this.nameField.select();
+  }
+
+  showNames(): void {
+    const { program } = this.work;
+    const names = program.files.map(({ name }) => name);
+    this.nameField.value = this.shown.name;
+    this.nameField.ariaLabel = this.file === null ? "Program name" : "File name";
+    document.title = `${nameOf(program)} · Ace IDE`;
+    byId("file-bar").hidden = names.length === 1;
+    const tab = (name: string) => {
+      const element = h("button", { type: "button" }, name);
+      element.setAttribute("aria-pressed", String(name === this.shown.name));
+      return element;
+    };
+    update(byId("files"), ...names.map(tab));
+    this.events.turned();
   }
 
   showMachine(machine: Machine | undefined): void {
@@ -72,7 +127,6 @@ export class Source {
     this.checked = checked;
     this.editor.labels = checked.labels;
     this.paintLanguage();
-    this.paintTabs();
     this.showObjectCode(this.showsObjectCode);
   }
 
@@ -100,10 +154,36 @@ export class Source {
     this.paintRun();
   }
 
-  private paint(): void {
+  private rename(name: string): void {
+    const { files } = this.work.program;
+    if (files.some((file) => file !== this.shown && file.name === name)) {
+      tell(`This program has a file called ${name} already.`);
+    } else if (name && name !== this.shown.name) {
+      if (this.file === null) this.work.change({ openedAs: null });
+      this.work.changeFile(this.shown, { name });
+      this.setFiles(files, this.shown);
+    }
+    this.showNames();
+  }
+
+  private setFiles(files: Program["files"], shown: SourceFile): void {
+    this.work.change({ files });
+    this.forgetMarks();
+    this.turnTo(shown);
+    this.events.edited();
+  }
+
+  private forgetMarks(): void {
+    this.checked = this.run = null;
+    this.diagnostics = [];
+  }
+
+  private turnTo(file: SourceFile): void {
+    this.shown = file;
+    this.editor.open(file);
     this.editor.labels = this.checked?.labels ?? [];
     this.paintLanguage();
-    this.paintTabs();
+    this.showNames();
     this.showObjectCode(this.showsObjectCode);
     this.showDiagnostics(this.diagnostics);
     this.paintRun();
@@ -127,18 +207,5 @@ export class Source {
     setNumbering((line, file) => String(expanded ? (expanded[file ?? ""]?.[line] ?? "") : line - 1 + first));
     this.editor.highlightAs(this.machine);
     this.editor.numberLines((line) => lineNumber(line, this.file), [first, expanded]);
-  }
-
-  private paintTabs(): void {
-    const included = [...new Set([...(this.checked?.included ?? []), ...(this.file ? [this.file] : [])])];
-    const { name } = this.work.program;
-    if (!this.tabsDiffer([name, included, this.file])) return;
-    const tab = (file: string | null) =>
-      Object.assign(
-        button(file ?? name, () => this.show(file)),
-        { ariaPressed: String(file === this.file) },
-      );
-    byId("files").hidden = included.length === 0;
-    byId("files").replaceChildren(...[null, ...included].map(tab));
   }
 }

@@ -1,8 +1,8 @@
-// Slow running, changing values, the finer ways to stop, and programs of several files.
+// Slow running, changing values, the finer ways to stop, and panels that keep to the machine's state.
 
 import assert from "node:assert/strict";
 import { afterEach, before, test } from "node:test";
-import { eventually, sampleFile, useSite } from "./page.mjs";
+import { eventually, useSite } from "./page.mjs";
 
 const SUM = `INT
 total: 0
@@ -27,18 +27,24 @@ before(async () => {
 // A test that fails in a dialog must not make the later ones fail.
 afterEach(() => ide.press("Escape"));
 
-const output = async () => (await ide.texts("#output .output")).join("");
+const output = () => ide.output();
 const lineNumber = (number) =>
   ide.page.locator(".cm-lineNumbers").getByText(`${number}`, { exact: true }).last();
 const register = (name) => ide.page.locator(`#registers [value="$${name}"]`);
 const holds = (name, text) => eventually(() => register(name).textContent(), text);
+const form = (label) => ide.page.getByLabel("Show numbers").selectOption({ label });
+const set = async (name, value) => {
+  await register(name).click();
+  await ide.page.getByLabel("New value").fill(value);
+  await ide.press("Enter");
+};
 const speed = (label) => ide.page.getByLabel("Speed").selectOption({ label });
 
 test("a breakpoint's condition holds forwards and backwards, and a senseless one is named", async () => {
   await ide.write(SUM);
   await lineNumber(10).click({ button: "right" });
   await ide.page.keyboard.type("r1 ==\n");
-  await ide.shows("#dialog .problem", /'r1 ==' is ignored/);
+  await ide.shows("#dialog .problem", /'r1 ==' cannot be used, so its breakpoint stops every time/);
   await ide.page.getByLabel("Condition of line 10").fill("r1 % 4 == 0");
   await ide.press("Escape");
   await ide.run("At a breakpoint");
@@ -69,6 +75,7 @@ test("a run goes to the cursor, and a watchpoint stops it at a change", async ()
   await ide.click("Continue");
   await ide.shows("#status", "At a watchpoint");
   await ide.shows("#last-change", /total: 1 → 3/);
+  await ide.shows("#run-messages", "Watchpoint total: total has changed from 1 to 3.");
   await ide.more("Breakpoints and watchpoints");
   await ide.click("Delete");
   await ide.page.keyboard.type("total if total > 20\n");
@@ -106,17 +113,6 @@ test("a register is changed, shown in hex and binary, followed in memory, and se
   await ide.shows("#cells tbody tr:first-child", "0aint5");
 });
 
-test("after a typo in the input, one step back lets it be typed again", async () => {
-  await ide.write("READ x\nWRITE x\nSTOP\nx 0\n");
-  await ide.run("Waiting for input");
-  await ide.page.keyboard.type("1o\n");
-  await ide.shows("#status", "Stopped by a fault");
-  await ide.click("Step back");
-  await ide.run("Waiting for input");
-  await ide.page.keyboard.type("10\n");
-  await ide.shows("#output", "10\n10\n");
-});
-
 test("SCC150's lines have the numbers that its jumps name", async () => {
   await ide.write("# skip one\nJMP 3\nPRT REGA\nPRT REGB\n");
   await lineNumber(3).click();
@@ -147,73 +143,154 @@ test("the LMC runs slowly with all its mailboxes in view, and its code may be ov
   assert.equal(await output(), "902\n");
 });
 
-test("an LC-3 game gets each key as it is pressed, and redraws its screen", async () => {
-  await ide.write(`.ORIG x3000
-poll LDI R1, KBSR
-     BRzp poll
-     LEA R0, clear
-     PUTS
-     LDI R0, KBDR
-     OUT
-     ADD R0, R0, #-10
-     BRnp poll
-     HALT
-KBSR .FILL xFE00
-KBDR .FILL xFE02
-clear .STRINGZ "\\e[2J\\e[31mkey\\e[0m "
-.END
-`);
-  await holds("pc", "x3000");
-  await ide.run("Waiting for input");
-  await ide.page.keyboard.type("wasd");
-  await eventually(output, "key d");
-  await ide.press("Enter");
-  await ide.shows("#status", "Finished");
-  await ide.page.getByPlaceholder("Label or address").fill("x3009");
-  await ide.shows("#cells tbody tr:first-child", /^x3009KBSR.*xFE00$/);
-  await ide.page.getByPlaceholder("Label or address").fill("clear");
-  await ide.shows("#cells tbody tr:first-child", /x001B$/); // data, and not the NOP that it would run as
-});
-
-test("a sample brings the library that it includes, and so does its link", async () => {
-  await ide.sample("Ace", "A table of cubes");
-  await ide.shows("#files button", "table.asm\nlib/routines.asm");
-  await ide.file("Share a link");
-  const other = await site.open({ url: await ide.page.getByLabel("Link", { exact: true }).inputValue() });
-  await other.shows("#files button", "table.asm\nlib/routines.asm");
-  await other.run();
-  await other.shows("#output", sampleFile("directives/table.out"));
-  await other.page.context().close();
+test("a watchpoint such as [R6] keeps its cell through an edit and a reload, and says so", async () => {
+  const source = ".ORIG x3000\nLD R6, top\nADD R1, R1, #7\nSTR R1, R6, #0\nHALT\ntop .FILL x4000\n.END\n";
+  await ide.write(source);
+  await ide.click("Step");
+  await ide.more("Breakpoints and watchpoints");
+  await ide.page.keyboard.type("[R6]\n");
+  await ide.shows("#dialog .fields .hint", "watches the cell at x4000");
   await ide.press("Escape");
+  await ide.replaceText(`; edited\n${source}`);
+  await ide.run("At a watchpoint");
+  await ide.page.reload();
+  await ide.run("At a watchpoint");
+  await ide.shows("#run-messages", "Watchpoint [R6]: [x4000] has changed from x0000 to x0007.");
+  await ide.click("Step");
+  await ide.more("Continue backwards");
+  await ide.shows("#run-messages", /\[x4000\] is about to change from x0000 to x0007/);
 });
 
-test("messages, breakpoints, the current line and counts follow a line into an included macro", async () => {
-  await ide.openFiles({
-    "main.asm": '.include "show.asm"\nCODE\nshow 1\nshow 2\n',
-    "show.asm": ".macro show n\niprnt n\n.endm\n",
-  });
-  await ide.shows("#status", "The program has errors");
-  await ide.shows(".tok-keyword", /^\.include/);
-  await ide.tab("Problems");
-  await ide.page
-    .getByRole("button", { name: /Line 2 of show.asm, error/ })
-    .first()
-    .click();
-  await ide.shows(".cm-activeLine", "iprnt n");
-  await ide.replaceText(".macro show n\niprint n\n.endm\n");
-  await lineNumber(2).click();
-  await ide.page.locator("#files").getByText("main.asm").click();
+test("the watch shows a value that is set by hand, and keeps its history while its text is typed", async () => {
+  await ide.write(SUM);
+  await ide.tab("Watch");
+  await ide.page.getByLabel("Watch text").fill("r1");
+  await ide.page.locator("#switches").getByLabel("Replace").uncheck();
+  await lineNumber(5).click();
   await ide.run("At a breakpoint");
   await ide.click("Continue");
-  await ide.shows("#position", "1 step · next: line 2 of show.asm, from line 4");
-  await ide.shows(".current-line", "iprint n");
-  await ide.shows(".count", "1");
-  await ide.page.locator("#files").getByText("main.asm").click();
-  await ide.shows(".via-line", "show 2");
-  await ide.shows(".count", "1\n0");
-  await ide.choose("show.asm");
-  await ide.shows(".cm-line", /iprint n/);
+  await ide.shows("#watch-values", "r1=1=2");
+  await set("r1", "7");
+  await ide.shows("#watch-values", "r1=1=2=7");
+  await ide.page.getByLabel("Watch text").fill("r 1");
+  await ide.shows("#watch-values", "r 1");
+  await ide.page.getByLabel("Watch text").fill("r1 ");
+  await ide.click("Continue");
+  await ide.shows("#watch-values", "r1=1=2=7=8 ");
+  await ide.page.locator("#switches").getByLabel("Line").check();
+  await ide.page.locator("#switches").getByLabel("Replace").check();
+  await ide.click("Step back");
+  await ide.shows("#watch-values", "r1=7(by you) ");
+  await ide.more("Continue backwards");
+  await ide.click("Step back");
+  await ide.shows("#watch-values", "r1=1(4, step 1) ");
+  await ide.tab("Memory");
 });
+
+test("a click on a value counts while the program runs, however long the button is held", async () => {
+  await ide.write("INT\nn: 0\nCODE\nloop: iadd 1, r1\nicopy r1, [r0]\nbra loop\n");
+  for (const [value, title] of [
+    [register("r1"), "r1"],
+    [ide.page.locator("#cells .value"), "n"],
+  ]) {
+    await ide.press("Control+Enter");
+    await value.hover({ position: { x: 2, y: 8 }, force: true });
+    await ide.page.mouse.down();
+    const pressed = await value.textContent();
+    await eventually(async () => (await value.textContent()) !== pressed, true);
+    await ide.page.mouse.up();
+    await ide.shows("#dialog[open] h2", title);
+    await ide.press("Escape");
+  }
+});
+
+test("the form of numbers applies to the step's lines, and to the dimmed panels of an edited program", async () => {
+  await ide.write("LDA n\nOUT\nHLT\nn DAT 26\n");
+  await ide.click("Step");
+  await form("Hex");
+  await ide.shows("#last-change", /: 0x0 → 0x1a by/);
+  await ide.shows("#fetch", /OUT from 0x1: 0x386$/);
+  await ide.replaceText("LDA nowhere\nOUT\nHLT\n");
+  await ide.shows("#status", "The program has errors");
+  await ide.shows("#stale-note", /from before your edit/);
+  await form("Decimal");
+  await ide.shows("#last-change", /: 0 → 26 by/);
+  await ide.page.getByPlaceholder("Label or address").fill("n");
+  await ide.shows("#cells tbody tr:first-child", /n.*26$/);
+  await ide.page.locator("#registers .value").last().click();
+  await ide.shows(".notice p", /values are from before your edit/);
+  await form("As usual");
+});
+
+test("only a machine with a plotter has that tab, and the stack appears when it is used", async () => {
+  const isShown = (selector) => ide.page.locator(selector).isVisible();
+  await ide.write("adr N := con 1\nstop\nN con 0\n");
+  assert.equal(await isShown("#plotter-tab"), true);
+  await ide.write("CODE\nipush 5\n");
+  assert.deepEqual([await isShown("#plotter-tab"), await isShown("#stack")], [false, false]);
+  await ide.click("Step");
+  await ide.page.locator("#stack").waitFor();
+});
+
+test("Continue backwards gets on, even where its smallest search takes longer than a moment", async () => {
+  const context = await site.visitor({ serviceWorkers: "block" });
+  // From the request to go backwards on, the worker's clock makes this computer a thousand times as slow.
+  const slowClock = `addEventListener("message", ({ data }) => {
+    const now = performance.now.bind(performance);
+    if (data.parameters.action === "reverse") performance.now = () => now() * 1000;
+  });`;
+  await context.route("**/worker-*.js", async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, body: slowClock + (await response.text()) });
+  });
+  await context.addInitScript(() => {
+    globalThis.requests = 0;
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (request) {
+      globalThis.requests++;
+      postMessage.call(this, request);
+    };
+  });
+  const busy = await site.open({ context });
+  await busy.write("INT\nn: 10000\nCODE\nnop\nloop: iadd 1, r1\nicmp r1, [r0]\nblt loop\nhalt");
+  await busy.run();
+  await busy.page.locator(".cm-lineNumbers").getByText("4", { exact: true }).last().click();
+  const before = await busy.page.evaluate(() => globalThis.requests);
+  await busy.more("Continue backwards");
+  await busy.shows("#status", "At a breakpoint");
+  const requests = (await busy.page.evaluate(() => globalThis.requests)) - before;
+  assert.ok(requests < 60, `${requests} requests, where the smallest searches would take 118`);
+  await context.close();
+});
+
+for (const [width, label] of [
+  [390, "As usual"],
+  [390, "Binary"],
+  [1280, "Binary"],
+]) {
+  test(`at ${width} pixels, no value is cut off in the form "${label}"`, async () => {
+    await ide.page.setViewportSize({ width, height: 720 });
+    await form(label);
+    for (const source of [
+      "INT\na_long_label: -2000000000\nCODE\nicopy [r0], r1\ncall f\nf: ipush r1\n",
+      ".ORIG x3000\nJSR f\nf HALT\na_long_label .FILL xABCD\n.END\n",
+      "LDA n\nHLT\nn DAT 999\n",
+    ]) {
+      await ide.write(source);
+      await ide.run();
+      const cut = await ide.page.locator("#machine-state .value").evaluateAll((values) =>
+        values
+          .filter((value) => {
+            const pane = value.closest(".scrolls, dl");
+            return value.getBoundingClientRect().right > pane.getBoundingClientRect().right;
+          })
+          .map((value) => value.textContent),
+      );
+      assert.deepEqual(cut, [], source);
+    }
+    await form("As usual");
+  });
+}
 
 test("at 390 pixels, a step's line, registers and drawing are all on the screen", async () => {
   await ide.page.setViewportSize({ width: 390, height: 664 });
@@ -227,6 +304,10 @@ test("at 390 pixels, a step's line, registers and drawing are all on the screen"
   }
   const size = () => [document.documentElement.scrollWidth, document.documentElement.scrollHeight];
   assert.deepEqual(await ide.page.evaluate(size), [390, 664]);
+  for (const button of await ide.page.locator("#run-buttons > button").all()) {
+    const { width, height } = await button.boundingBox();
+    assert.ok(width >= 44 && height >= 44, "a finger needs 44 pixels");
+  }
   for (const menu of ["File", "Samples", "Settings", "More"]) {
     await ide.click(menu);
     const { x, width } = await ide.page.locator(":popover-open").boundingBox();

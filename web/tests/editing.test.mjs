@@ -13,7 +13,7 @@ before(async () => {
 
 const name = () => ide.page.getByLabel("Program name").inputValue();
 
-test("an error is underlined as it is typed, explained, and gone once mended", async () => {
+test("an error is underlined as it is typed, explained, and gone once fixed", async () => {
   await ide.write('STRING\ns: "😀" x\nCODE\n  iprnt 1\n', "The program has errors");
   await ide.shows(".cm-lintRange-error", "x\niprnt");
   await ide.click("Run");

@@ -24,7 +24,7 @@ test("in Firefox, samples step and run, and the site then works without its host
   const run = async (sample) => {
     await page.click("button.primary");
     await shows("#status", "Finished");
-    await shows("#output .output", sampleFile(sample));
+    await shows("#output", sampleFile(sample));
   };
 
   await page.goto(url);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { after, before } from "node:test";
+import { after, before, test } from "node:test";
 import { chromium } from "playwright-core";
 import { serve } from "../scripts/serve.mjs";
 
@@ -79,7 +79,21 @@ export function useSite() {
     await page.goto(url ?? site.url);
     return new Ide(page);
   };
+  /** A test in a tab of its own, where Python never finishes loading unless `options` say so. */
+  site.tabTest = (title, options, body) =>
+    test(title, async () => {
+      const ide = await site.open({ python: false, ...options });
+      try {
+        await body(ide, ide.page.context());
+      } finally {
+        await ide.page.context().close();
+      }
+    });
   return site;
+}
+
+export function fixture(name) {
+  return readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");
 }
 
 export function sampleFile(path) {
@@ -111,6 +125,12 @@ export class Ide {
 
   shows(selector, expected) {
     return eventually(async () => (await this.texts(selector)).join("\n"), expected);
+  }
+
+  /** The console's text as it is seen: what a terminal would show, with the input where it was typed. */
+  async output() {
+    await this.page.locator("#output:not([aria-busy])").waitFor({ state: "attached" });
+    return this.page.locator("#output").textContent();
   }
 
   /** A table's rows, with a bar between the cells. */
@@ -171,10 +191,23 @@ export class Ide {
     return { name: download.suggestedFilename(), text: readFileSync(await download.path(), "utf8") };
   }
 
-  async openFiles(files) {
-    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.file("Open files")]);
+  async openFiles(files, ask = () => this.file("Open files")) {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), ask()]);
     const given = ([name, content]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
     await chooser.setFiles(Object.entries(files).map(given));
+  }
+
+  async link() {
+    await this.file("Share a link");
+    const link = await this.page.getByRole("textbox", { name: "Link", exact: true }).inputValue();
+    await this.press("Escape");
+    return link;
+  }
+
+  /** The stored programs, as their records. */
+  async stored() {
+    const records = await this.page.evaluate(() => Object.values(localStorage));
+    return records.map((json) => JSON.parse(json));
   }
 
   async choose(program) {

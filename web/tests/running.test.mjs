@@ -16,7 +16,7 @@ before(async () => {
   ide = await site.open();
 });
 
-const output = async () => (await ide.texts("#output .output")).join("");
+const output = () => ide.output();
 const steps = async () => parseInt((await ide.texts("#position"))[0].replaceAll(",", ""), 10);
 
 test("a first visitor presses Run at once, and the sample runs when Python has loaded", async () => {
@@ -36,7 +36,7 @@ for (const [machine, title, path, reads] of [
     await ide.click("Run");
     if (reads) await ide.click("Use sample input");
     await ide.shows("#status", "Finished");
-    assert.equal(await output(), sampleFile(`${path}.out`));
+    assert.equal(await output(), (reads ? sampleFile(`${path}.in`) : "") + sampleFile(`${path}.out`));
     await ide.shows("#machine", machine);
   });
 }
@@ -86,28 +86,6 @@ test("the keyboard alone steps, steps over, steps back and resets", async () => 
   assert.equal(await output(), "5");
 });
 
-test("the console asks for input, and after stepping back it offers the same again", async () => {
-  await ide.sample("Ace", "Ask and answer");
-  await ide.run("Waiting for input");
-  await ide.shows("#output", "What is your name? ");
-  await ide.page.keyboard.type("Zoë <b>\n");
-  await ide.shows("#output", /born\? $/);
-  await ide.page.keyboard.type("2000\n");
-  const dialogue =
-    "What is your name? Zoë <b>\nIn which year were you born? 2000\nZoë <b>, you turn 100 in 2100.\n";
-  await ide.shows("#output", dialogue);
-  await ide.press(...Array(await steps()).fill("Shift+F8"));
-  await ide.shows("#status", "Ready");
-  await ide.run("Waiting for input");
-  await ide.press("Enter");
-  await ide.shows("#output", /born\? $/);
-  await ide.press("Enter");
-  await ide.shows("#output", dialogue);
-  await ide.run("Waiting for input");
-  await ide.press("Control+d");
-  await ide.shows("#status", "Finished");
-});
-
 test("a fault is explained at its line, with the state intact", async () => {
   await ide.write("LOAD 6\nDIV x\nSTOP\nx 0\n");
   await ide.run("Stopped by a fault");
@@ -134,7 +112,7 @@ test("an endless loop can be paused, continued and edited", async () => {
 
 test("a long run goes native, and still stops at a breakpoint, counts and goes back", async () => {
   await ide.write(
-    "INT\nlaps: 300000000\nCODE\nicopy [r0], r2\nloop: iadd 1, r1\nicmp r1, r2\nblt loop\niprint r1\nhalt",
+    "INT\niterations: 300000000\nCODE\nicopy [r0], r2\nloop: iadd 1, r1\nicmp r1, r2\nblt loop\niprint r1\nhalt",
   );
   await ide.press("F9");
   await ide.run("At a breakpoint");
@@ -150,33 +128,10 @@ test("a loop with hundreds of branches, which nest deeply in WebAssembly, goes n
   const branch = (n) => `icmp r1, ${n}\nbne past${n}\niadd 1, r3\npast${n}: iadd 1, r4\n`;
   const branches = Array.from({ length: 220 }, (_, n) => branch(n)).join("");
   const end = "iadd 1, r1\nicmp r1, [r0]\nblt loop\niprint r3\niprint r4\n";
-  await ide.write(`INT\nlaps: 30000\nCODE\nloop: ${branches}${end}`);
+  await ide.write(`INT\niterations: 30000\nCODE\nloop: ${branches}${end}`);
   await ide.run();
   assert.equal(await output(), `220${220 * 30000}`);
   assert.match(await ide.page.locator("#position").getAttribute("title"), /WebAssembly/);
-});
-
-// The loop at the end prints nothing, so an engine of any speed is still running when Pause is clicked.
-test("a flood of output leaves the console bounded and the page alive", async () => {
-  await ide.write(`INT
-lines: 200000
-STRING
-line: "12345\\n"
-CODE
-icopy line, r2
-more: sprint [r2]
-iadd 1, r1
-icmp r1, [r0]
-blt more
-iprint 6
-idle: bra idle
-`);
-  await ide.click("Run");
-  await eventually(output, `${"12345\n".repeat(999)}6`);
-  await ide.click("Pause");
-  await ide.shows("#status", "Paused");
-  await ide.shows("#output .note", /\([\d,]{7,} earlier bytes/);
-  assert.equal((await ide.saved("Save output")).text, `${"12345\n".repeat(200_000)}6`);
 });
 
 test("a string that grows without end meets the memory limit", async () => {
@@ -264,6 +219,8 @@ test("statistics add runs up, compare with a kept one, and can be cleared", asyn
   await total("10|17|7");
   await ide.click("Clear all runs");
   await total("10|7");
+  await ide.click("Step back");
+  await total("9|7");
   await ide.click("Reset");
   await ide.run();
   await total("11|11|7");

@@ -2,31 +2,24 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { test } from "node:test";
-import { eventually, useSite } from "./page.mjs";
+import { eventually, fixture, useSite } from "./page.mjs";
 
 const KEY = "ace-ide:program:";
 // What the first release stored. Every later one must open it: add fixtures, and never change this one.
-const VERSION_1 = readFileSync(new URL("fixtures/version-1.json", import.meta.url), "utf8");
+const VERSION_1 = fixture("version-1.json");
 const FIRST_SAMPLE = /Factorials by recursion/;
 
 const site = useSite();
 const stored = (ide) => ide.page.evaluate(() => ({ ...localStorage }));
 const storedTexts = async (ide) =>
-  Object.values(await stored(ide))
-    .map((json) => JSON.parse(json).text)
-    .sort();
+  (await ide.stored()).map((record) => (record.files?.[0] ?? record).text).sort();
+const { tabTest } = site;
 
-/** A test in a tab of its own, where Python never finishes loading unless `options` say so. */
-function tabTest(title, options, body) {
-  test(title, async () => {
-    const ide = await site.open({ python: false, ...options });
-    try {
-      await body(ide, ide.page.context());
-    } finally {
-      await ide.page.context().close();
-    }
-  });
+/** All that the fixture holds but its statistics, as it is stored today. */
+function migrated() {
+  const { name, text, breakpoints, version, saved, runs, ...fields } = JSON.parse(VERSION_1);
+  const files = [{ name, text, breakpoints, conditions: {} }];
+  return { version: 2, files, openedAs: null, watchpoints: [], ...fields };
 }
 
 tabTest("the editor highlights and explains while Python loads", {}, async (ide) => {
@@ -51,8 +44,8 @@ tabTest(
   "a program stored by version 1 opens whole",
   { python: true, storage: { [`${KEY}a`]: VERSION_1 } },
   async (ide) => {
-    const { saved, runs, ...fields } = JSON.parse(VERSION_1);
-    await ide.shows(".cm-line", fields.text);
+    const { saved, text } = JSON.parse(VERSION_1);
+    await ide.shows(".cm-line", text);
     await ide.run("At a breakpoint");
     await ide.shows("#watch-values", "so far N[4]=1(loop, 1)=2(loop, 2)=3(loop, 3)");
     await ide.shows("#sizes", /500 memory cells/);
@@ -60,7 +53,7 @@ tabTest(
     await ide.file("My programs");
     const { saved: savedAgain, runs: _, ...fieldsAgain } = JSON.parse((await stored(ide))[`${KEY}a`]);
     assert.ok(savedAgain !== saved);
-    assert.deepEqual(fieldsAgain, fields);
+    assert.deepEqual(fieldsAgain, migrated());
   },
 );
 
@@ -68,7 +61,8 @@ const UNREADABLE = {
   [`${KEY}cut`]: VERSION_1.slice(0, 90),
   [`${KEY}null`]: "null",
   [`${KEY}textless`]: '{"version": 1, "text": 5}',
-  [`${KEY}newer`]: '{"version": 2, "saved": 9999999999999, "text": "from the future"}',
+  [`${KEY}fileless`]: '{"version": 2, "files": [{"text": "kept"}, 5]}',
+  [`${KEY}newer`]: '{"version": 3, "saved": 9999999999999, "text": "from the future"}',
 };
 
 tabTest("damaged and newer programs are kept, and can be saved", { storage: UNREADABLE }, async (ide) => {
@@ -154,13 +148,22 @@ tabTest(
 );
 
 tabTest("a link made by version 1 opens whole", {}, async (ide) => {
-  const hash = readFileSync(new URL("fixtures/version-1.link", import.meta.url), "utf8").trim();
+  const hash = fixture("version-1.link").trim();
   await ide.page.goto(site.url + hash);
-  const { saved, runs, ...fields } = JSON.parse(VERSION_1);
-  await ide.shows(".cm-line", fields.text);
-  const all = Object.values(await stored(ide)).map((json) => JSON.parse(json));
-  const { saved: _, runs: __, ...opened } = all.find(({ name }) => name === fields.name);
-  assert.deepEqual(opened, fields);
+  await ide.shows(".cm-line", JSON.parse(VERSION_1).text);
+  const [{ saved, runs, ...opened }] = await ide.stored();
+  assert.deepEqual(opened, migrated());
+});
+
+tabTest("a link keeps its breakpoints, though the same text is stored without them", {}, async (ide) => {
+  await ide.replaceText("CODE\nhalt");
+  await ide.press("F9");
+  const link = await ide.link();
+  await ide.page.locator(".cm-content").focus();
+  await ide.press("F9");
+  await ide.page.goto(link);
+  await ide.page.locator(".breakpoint").waitFor();
+  assert.deepEqual((await ide.stored()).map(({ files }) => files[0].breakpoints).sort(), [[], [2]]);
 });
 
 tabTest(
@@ -181,6 +184,8 @@ tabTest(
     assert.equal(await other.page.getByLabel("Memory size").inputValue(), "500");
     await other.openFiles({ "cut.json": file.text.slice(0, 99) });
     await other.shows(".notice p", /Cannot open cut.json: it is damaged/);
+    await other.openFiles({ "new.json": file.text.replace('"version": 2', '"version": 3') });
+    await other.shows(".notice p", /Cannot open new.json: it was made by a newer version/);
   },
 );
 

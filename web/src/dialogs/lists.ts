@@ -1,12 +1,13 @@
-/** The list of programs, the list of labels, and the help. */
+/** The dialogs that offer a list: the stored programs, files to add, the labels, and the help. */
 
-import { button, h, span } from "../dom";
+import { button, counted, h, span } from "../dom";
 import { meaningOf } from "../editor/language";
-import { download, saveAll } from "../files";
+import { download, pickFiles, saveAll } from "../files";
 import type { Ide } from "../ide";
 import { spotText } from "../lines";
-import { closeDialog, empty, row, showDialog, table, walkWithArrows, warn } from "../panels/chrome";
-import { type Entry, entries, entry, remove, Slot } from "../work/shelf";
+import { closeDialog, empty, row, showDialog, table, walkWithArrows, warn } from "../widgets";
+import { freeName, missingFiles, nameOf, newFile, withoutFolder } from "../work/program";
+import { type Entry, entries, Handle, remove } from "../work/storage";
 
 const MOST_LABELS_LISTED = 200;
 
@@ -38,10 +39,13 @@ function programRow(ide: Ide, { id, json, saved, program, problem }: Entry): HTM
   const isOpen = id === ide.work.id;
   const when = new Date(saved).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
   const open = program
-    ? choice(program.name, isOpen ? "open now" : when, () => ide.switchTo(() => Slot.of(entry(id))))
+    ? choice(nameOf(program), isOpen ? "open now" : when, () => ide.switchTo(() => Handle.withId(id)))
     : choice(`A program that ${problem}`, "save it as it is", () => download("program.json", json));
   const erase = button("Delete", () => {
-    if (isOpen || !confirm(`Delete ${program?.name ?? "this program"} from this browser for good?`)) return;
+    const others = (program?.files.length ?? 1) - 1;
+    const name = program ? nameOf(program) : "this program";
+    const all = others ? `${name} and its ${counted(others, "other file")}` : name;
+    if (isOpen || !confirm(`Delete ${all} from this browser for good?`)) return;
     remove(id);
     showPrograms(ide);
   });
@@ -53,6 +57,51 @@ export function mentionUnreadable(ide: Ide): void {
   const problem = entries().find((found) => found.problem)?.problem;
   const action = { label: "My programs", run: () => showPrograms(ide) };
   if (problem) warn(`A stored program ${problem}. It is kept as it is.`, action);
+}
+
+/** A new file, one from the computer, or a copy of another program's. What `.include` misses comes first. */
+export function showAddFile(ide: Ide): void {
+  const [names, missing] = [ide.program.files.map(({ name }) => name), missingFiles(ide.program)];
+  const value = missing[0] ?? freeName("lib.asm", names);
+  const field = h("input", { value, ariaLabel: "Name of the new file", spellcheck: false, maxLength: 200 });
+  const problem = h("p", { className: "problem", role: "alert" });
+  const onsubmit = (event: Event) => {
+    event.preventDefault();
+    const name = field.value.trim();
+    problem.textContent = name ? `This program has a file called ${name} already.` : "The file needs a name.";
+    if (!name || names.includes(name)) return;
+    closeDialog();
+    ide.source.add(newFile(name, ""));
+    ide.source.editor.focus();
+  };
+  const fromComputer = button("From this computer…", () => {
+    closeDialog();
+    pickFiles(ide, "add");
+  });
+  const isMissed = (name: string) => Number(missing.map(withoutFolder).includes(withoutFolder(name)));
+  const copies = entries()
+    .flatMap(({ id, program }) => (program && id !== ide.work.id ? [program] : []))
+    .flatMap((program) => program.files.map((file) => ({ file, owner: nameOf(program) })))
+    .sort((a, b) => isMissed(b.file.name) - isMissed(a.file.name))
+    .map(({ file: { name, text }, owner }) =>
+      choice(name, name === owner ? "" : `of ${owner}`, () => ide.source.add(newFile(name, text))),
+    );
+  const list = h("div", { className: "choices" }, ...copies);
+  walkWithArrows(list, list);
+  showDialog(
+    "Add a file",
+    h("p", { className: "hint" }, 'The main file brings another one in with .include "name".'),
+    h(
+      "form",
+      { className: "fields", onsubmit },
+      field,
+      h("button", { type: "submit" }, "Create"),
+      fromComputer,
+    ),
+    problem,
+    ...(copies.length ? [h("h3", {}, "Or copy a file of another program"), list] : []),
+  );
+  field.select();
 }
 
 export function showLabels({ source }: Ide): void {

@@ -3,9 +3,9 @@
 import { type EditorState, type Extension, RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { type BlockInfo, type EditorView, GutterMarker, gutter, lineNumbers } from "@codemirror/view";
 import { h } from "../dom";
-import type { Program } from "../work/program";
+import type { SourceFile } from "../work/program";
 
-export type Breakpoints = Pick<Program, "breakpoints" | "conditions">;
+export type Breakpoints = Pick<SourceFile, "breakpoints" | "conditions">;
 
 class Dot extends GutterMarker {
   constructor(readonly condition: string) {

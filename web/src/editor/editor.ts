@@ -24,6 +24,7 @@ import {
 } from "@codemirror/view";
 import { changeDetector } from "../dom";
 import type { Diagnostic, Inspection, Label, Machine, Spot } from "../protocol";
+import type { SourceFile } from "../work/program";
 import {
   type Breakpoints,
   breakpointGutter,
@@ -45,15 +46,13 @@ export interface EditorEvents {
   goTo(spot: Spot): void;
 }
 
-type Document = Breakpoints & { text: string };
-
 export class Editor {
   labels: Label[] = [];
   private view: EditorView;
   private language = new Compartment();
   private numbering = new Compartment();
-  private file: string | null = null;
-  private otherFiles = new Map<string | null, EditorState>(); // kept for their Undo and their cursor
+  private file: SourceFile | null = null;
+  private states = new WeakMap<SourceFile, EditorState>(); // each file has its own Undo and its own cursor
   private numberingDiffers = changeDetector();
   private machine: Machine | undefined;
   private breakpointsDiffer = changeDetector();
@@ -65,20 +64,10 @@ export class Editor {
     this.view = new EditorView({ parent });
   }
 
-  /** Starts afresh, so that Undo cannot bring another program's text into this one. */
-  open(document: Document): void {
-    this.otherFiles.clear();
-    this.start(null, document);
-  }
-
-  /** Shows another file of the same program. */
-  turnTo(file: string | null, document: Document): void {
-    this.otherFiles.set(this.file, this.view.state);
-    this.start(file, document);
-  }
-
-  private start(file: string | null, { text, breakpoints, conditions }: Document): void {
-    let state = this.otherFiles.get(file);
+  open(file: SourceFile): void {
+    if (this.file) this.states.set(this.file, this.view.state);
+    const { text, breakpoints, conditions } = file;
+    let state = this.states.get(file);
     if (state?.doc.toString() !== text)
       state = EditorState.create({ doc: text, extensions: this.extensions() });
     this.file = file;

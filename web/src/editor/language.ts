@@ -26,8 +26,8 @@ const CELL = /\w*\[[^[\]]*\]/g;
 /** These are the same on every machine. */
 const DIRECTIVES: Row[] = [
   [".equ", "NAME, value", "Gives a name to a constant."],
-  [".include", '"file"', "Brings in one of your stored programs, by its name."],
-  [".macro", "name a, b", "Starts a macro: each use of its name stands for the lines up to .endm."],
+  [".include", '"file"', "Brings in another file of this program, by its name."],
+  [".macro", "name a, b", "Starts a macro: each call of it stands for the lines up to .endm."],
   [".endm", "", "Ends a macro."],
   [".loc", '"file" line', "Says which line of a compiler's source the next instructions come from."],
 ].map(([mnemonic = "", shape, meaning = ""]) => ({ mnemonic, form: `${mnemonic} ${shape}`.trim(), meaning }));

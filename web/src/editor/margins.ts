@@ -40,7 +40,7 @@ function pageValue<T>(initial: T, afterEdit: (value: T) => T = () => initial) {
 
 export interface CurrentLines {
   line: number | null;
-  via: number[]; // the macro uses and includes that lead to it
+  via: number[]; // the macro calls and includes that lead to it
   faulted: boolean;
 }
 

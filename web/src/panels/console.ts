@@ -1,81 +1,95 @@
 /** The console, with its line for input, and the list of problems. */
 
-import { byId, changeDetector, h, span } from "../dom";
+import { byId, changeDetector, h, setText, span } from "../dom";
 import { spotText } from "../lines";
-import type { Diagnostic, View } from "../protocol";
-import { empty, showTab } from "./chrome";
+import { type Diagnostic, hasEnded, type View } from "../protocol";
+import { empty, showTab } from "../widgets";
+import { Terminal } from "./terminal";
 
 export interface ConsoleEvents {
   give(text: string, end: boolean): void;
-  sampleInput(): string;
+  giveSample(): void;
+  hasSample(): boolean;
+  takesInput(): boolean;
   readsKeys(): boolean;
   goTo(place: Diagnostic): void;
-  leave(): void;
 }
 
 export class ConsolePanel {
+  readonly terminal = new Terminal(byId("output"), (draw) => this.keepingScroll(draw));
+  private transcript = byId("transcript");
   private answer = byId("answer", "textarea");
   private prompt = byId("prompt", "form");
-  private differs = changeDetector();
+  private messagesDiffer = changeDetector();
+  private stateDiffers = changeDetector();
+  private lender: Element | null = null; // what had the focus before Run, until the program takes input
+  private isBlank = true;
 
   constructor(private events: ConsoleEvents) {
-    const send = (end: boolean) => {
-      const { value } = this.answer;
-      this.answer.value = "";
-      if (events.readsKeys()) events.give(end ? "" : "\n", end);
-      else events.give(value.endsWith("\n") || (end && !value) ? value : `${value}\n`, end);
-    };
     this.prompt.onsubmit = (event) => {
       event.preventDefault();
-      send(false);
+      this.send(false);
     };
-    this.answer.onkeydown = (event) => {
-      const ends = event.ctrlKey && event.key === "d";
-      if (!ends && (event.key !== "Enter" || event.shiftKey || event.isComposing)) return;
-      event.preventDefault();
-      send(ends);
+    this.answer.onkeydown = (event) => this.keyPressed(event);
+    this.answer.oninput = (event) => (event as InputEvent).isComposing || this.sendKeys();
+    this.answer.addEventListener("compositionend", () => this.sendKeys());
+    this.transcript.onkeydown = (event) => {
+      if (event.target !== this.transcript || !events.takesInput() || !this.isTyping(event)) return;
+      this.openPrompt(); // a character then lands in the input line, which has the focus by that time
+      this.keyPressed(event);
     };
-    this.answer.oninput = (event) => {
-      if (!events.readsKeys() || (event as InputEvent).isComposing) return;
-      events.give(this.answer.value, false);
-      this.answer.value = "";
-    };
-    byId("end-input").onclick = () => send(true);
-    byId("sample-input").onclick = () => events.give(events.sampleInput(), true);
+    byId("end-input").onclick = () => this.send(true);
+    byId("sample-input").onclick = events.giveSample;
   }
 
-  show(view: View | null): void {
-    this.ask(view?.prompt ?? null, view?.typedBefore);
-    const isBlank = !view?.steps && !view?.console.some(([, text]) => text);
-    const pieces: View["console"] =
-      view && !isBlank ? view.console : [["note", "The program's output appears here."]];
-    const messages = view ? [...view.stopProblems, ...view.messages] : [];
-    if (!this.differs([pieces, messages, this.prompt.hidden])) return;
-    byId("output").replaceChildren(...pieces.map(([kind, text]) => span(kind, text)));
-    byId("run-messages").replaceChildren(...messages.map((found) => this.message(found)));
-    byId("transcript").scrollTop = byId("transcript").scrollHeight;
-  }
-
-  /** Null takes the input line away. `suggested` stands in it at first, so that Enter alone repeats it. */
-  ask(prompt: string | null, suggested = ""): void {
-    const [appears, readsKeys] = [prompt !== null && this.prompt.hidden, this.events.readsKeys()];
-    if (prompt === null && this.prompt.contains(document.activeElement)) {
-      // A player is still pressing keys when a game ends, and they must not land in the source.
-      if (readsKeys) byId("transcript").focus();
-      else this.events.leave();
-    }
-    this.prompt.hidden = prompt === null;
-    const usual = readsKeys ? "Each key goes straight to the program" : "The program waits for input";
-    this.answer.placeholder = prompt?.trim() || usual;
-    if (appears) this.answer.value = "";
-    if (suggested && !this.answer.value) {
-      this.answer.value = suggested;
-      this.answer.select();
-    }
-    if (!appears) return;
-    byId("sample-input").hidden = !this.events.sampleInput();
+  /** From Run on, what is typed is meant for the program, even before it reads. */
+  takeFocus(): void {
     showTab("console");
-    this.answer.focus();
+    if (!this.prompt.hidden) this.answer.focus();
+    else if (document.activeElement !== this.transcript) {
+      this.lender = document.activeElement;
+      this.transcript.focus({ preventScroll: true });
+    }
+  }
+
+  /** A run that has stopped without taking any input leaves the focus where it found it. */
+  returnFocus(): void {
+    const { lender } = this;
+    this.lender = null;
+    if (lender instanceof HTMLElement && document.activeElement === this.transcript) {
+      lender.focus({ preventScroll: true });
+    }
+  }
+
+  clear(): void {
+    this.isBlank = true;
+    this.terminal.show({ redraws: true, pieces: [], hasGap: false }, false);
+    this.showMessages([], []);
+    this.closePrompt();
+  }
+
+  show(view: View): void {
+    const { status, steps, prompt, typedAhead } = view;
+    this.isBlank = status === "ready";
+    this.terminal.show(view.console, status === "running");
+    this.showMessages(view.fired, [...view.stopProblems, ...view.messages]);
+    setText(byId("typed-ahead"), typedAhead && `For the next read: ${typedAhead.replace(/\p{Cc}/gu, " ")}`);
+    const waiting = prompt === null ? "Type here for the next read" : "The program waits for input";
+    const usual = this.events.readsKeys() ? "Each key goes straight to the program" : waiting;
+    this.answer.placeholder = prompt?.trim() || usual;
+    if (hasEnded(status)) this.closePrompt();
+    if (!this.stateDiffers([status, steps])) return;
+    if (status === "input") this.ask(view.typedBefore);
+    else if (status === "ready" && !typedAhead && !this.answer.value) this.closePrompt();
+    if (status !== "running") this.keepingScroll(() => {}, true);
+  }
+
+  /** The user may still be typing, and those keys must not land in the source. */
+  closePrompt(): void {
+    if (this.prompt.contains(document.activeElement)) this.transcript.focus({ preventScroll: true });
+    this.prompt.hidden = true;
+    this.answer.value = "";
+    setText(byId("typed-ahead"), "");
   }
 
   showProblems(diagnostics: Diagnostic[]): void {
@@ -83,6 +97,74 @@ export class ConsolePanel {
     byId("problems").replaceChildren(...(messages.length ? messages : [empty("No errors and no warnings.")]));
     if (messages.length) byId("problems-tab").dataset.count = String(messages.length);
     else delete byId("problems-tab").dataset.count;
+  }
+
+  /** `suggested` stands in the line at first, so that Enter alone repeats it. */
+  private ask(suggested: string): void {
+    showTab("console");
+    this.openPrompt();
+    if (!suggested || this.answer.value) return;
+    this.answer.value = suggested;
+    this.answer.select();
+  }
+
+  /** The line then stays until the run ends, so that typing between two reads is not interrupted. */
+  private openPrompt(): void {
+    this.lender = null;
+    this.prompt.hidden = false;
+    byId("sample-input").hidden = !this.events.hasSample();
+    this.answer.focus();
+  }
+
+  private isTyping({ key, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
+    if (metaKey || (ctrlKey && !altKey)) return key === "v"; // Windows reports AltGr as Ctrl and Alt
+    return [...key].length === 1 || (this.events.readsKeys() && this.terminal.codeOf(key) !== undefined);
+  }
+
+  private keyPressed(event: KeyboardEvent): void {
+    const { key, ctrlKey, altKey, metaKey, shiftKey, isComposing } = event;
+    const code = this.events.readsKeys() && !altKey && !metaKey && this.terminal.codeOf(key);
+    if (isComposing) return;
+    if (ctrlKey && key === "d") this.send(true);
+    else if (code) this.events.give(code, false);
+    else if (key === "Enter" && !shiftKey) this.send(false);
+    else return;
+    event.preventDefault();
+  }
+
+  private send(end: boolean): void {
+    const { value } = this.answer;
+    this.answer.value = "";
+    this.answer.focus();
+    if (this.events.readsKeys()) this.events.give(end ? "" : "\n", end);
+    else this.events.give(value.endsWith("\n") || (end && !value) ? value : `${value}\n`, end);
+  }
+
+  private sendKeys(): void {
+    if (!this.events.readsKeys() || !this.answer.value) return;
+    this.events.give(this.answer.value, false);
+    this.answer.value = "";
+  }
+
+  private showMessages(fired: string[], diagnostics: Diagnostic[]): void {
+    if (!this.messagesDiffer([fired, diagnostics])) return;
+    const messages = [
+      ...fired.map((sentence) => h("p", { className: "message" }, sentence)),
+      ...diagnostics.map((found) => this.message(found)),
+    ];
+    this.keepingScroll(() => byId("run-messages").replaceChildren(...messages), true);
+  }
+
+  /** The end stays in view, unless the user has scrolled away from it. */
+  private keepingScroll(change: () => void, toEnd = false): void {
+    const { transcript, terminal } = this;
+    const wasAtEnd = transcript.scrollHeight - transcript.scrollTop - transcript.clientHeight < 8;
+    change();
+    const note = this.isBlank ? "The program's output appears here." : "";
+    const cut = "Earlier output is left out here. File › Save output has all of it.";
+    setText(byId("output-note"), terminal.isCut ? cut : note);
+    byId("below").classList.toggle("full-screen", terminal.isFullScreen);
+    if (wasAtEnd || toEnd) transcript.scrollTop = transcript.scrollHeight;
   }
 
   private message(found: Diagnostic): HTMLElement {

@@ -1,7 +1,7 @@
 /** The plotter's sheet. It is shown as an image, in which nothing can run or load. */
 
 import { byId } from "../dom";
-import { showTab } from "./chrome";
+import { showTab } from "../widgets";
 
 const MOST_CHARACTERS = 2 << 20;
 const IDLE_SHARE = 4; // wait this many times as long as the last picture took to appear
@@ -11,6 +11,13 @@ export class PlotterPanel {
   private image = byId("drawing", "img");
   private painted: string | null | undefined;
   private isPainting = false;
+
+  /** On a machine without a plotter, the tab appears only for a drawing that the user opens. */
+  offer(hasPlotter: boolean): void {
+    const tab = byId("plotter-tab");
+    tab.hidden = !hasPlotter && this.svg === null;
+    if (tab.hidden && !byId("plotter").hidden) showTab("memory");
+  }
 
   show(svg: string | null): void {
     if (svg !== null && this.svg === null) showTab("plotter");
@@ -36,7 +43,7 @@ export class PlotterPanel {
 
   /** Resolves to why there is nothing to see, if so. */
   private async display(svg: string | null): Promise<string> {
-    if (svg === null) return "What a 3AA program draws with PLOTTER appears here.";
+    if (svg === null) return "What the program draws appears here.";
     if (svg.length > MOST_CHARACTERS) return "The drawing is too large to show. The File menu can save it.";
     const earlier = this.image.src;
     this.image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));

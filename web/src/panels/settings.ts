@@ -3,7 +3,7 @@
 import { byId } from "../dom";
 import type { Machine } from "../protocol";
 import type { Settings } from "../work/program";
-import { attempt } from "../work/shelf";
+import { attempt } from "../work/storage";
 
 const THEME = "ace-ide:theme";
 const NUMBERS = [

@@ -2,7 +2,7 @@
 
 import { byId, changeDetector, grouped, h } from "../dom";
 import type { Statistics } from "../protocol";
-import { empty, row, table } from "./chrome";
+import { empty, row, table } from "../widgets";
 
 const differs = changeDetector();
 

@@ -2,7 +2,7 @@
 
 import { byId, counted, setText } from "../dom";
 import { spotText } from "../lines";
-import type { View } from "../protocol";
+import { hasEnded, type View } from "../protocol";
 
 const TEXTS = {
   loading: "Loading Python… you can edit already",
@@ -27,7 +27,7 @@ export type State = keyof typeof TEXTS;
 export function showStatus(state: State, view: View | null): void {
   setText(byId("status"), TEXTS[state]);
   byId("status").dataset.state = state;
-  const hasNext = view && !view.hurried && !["halted", "fault", "limit"].includes(view.status);
+  const hasNext = view && !view.hurried && !hasEnded(view.status);
   const position = view
     ? [
         counted(view.steps, "step"),

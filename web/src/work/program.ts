@@ -1,7 +1,4 @@
-/** A program with all that belongs to it, and the versioned form in which it is stored and shared. */
-
-export const VERSION = 1;
-export const MOST_CHARACTERS = 4 << 20;
+/** A program: a small project that owns its files, with all else that belongs to it. */
 
 export interface Settings {
   machine: string | null; // null: told from the text
@@ -27,29 +24,41 @@ export interface Runs {
   kept: string | null;
 }
 
-export interface Program {
+export interface SourceFile {
   name: string;
   text: string;
+  breakpoints: number[];
+  conditions: Record<number, string>; // of breakpoints, by line
+}
+
+export interface Watchpoint {
+  text: string; // as the user gave it, such as `total if total > 5`
+  cell: string | null; // what a text such as `[sp]` named when it was given
+}
+
+export interface Program {
+  files: [main: SourceFile, ...others: SourceFile[]]; // no two have one name
+  openedAs: string | null; // the main file's name, if it had to take another to stand apart in the list
   language: string | null; // the machine last told from the text, to highlight it before Python has loaded
   sampleInput: string;
   settings: Settings;
   watch: Watch;
-  breakpoints: number[];
-  conditions: Record<number, string>; // of breakpoints, by line
-  watchpoints: string[];
+  watchpoints: Watchpoint[];
   runs: Runs;
 }
 
-export function newProgram(fields: Partial<Program> = {}): Program {
+export function newFile(name: string, text: string): SourceFile {
+  return { name, text, breakpoints: [], conditions: {} };
+}
+
+export function newProgram(files: Program["files"], fields: Partial<Program> = {}): Program {
   return {
-    name: "untitled.asm",
-    text: "",
+    files,
+    openedAs: null,
     language: null,
     sampleInput: "",
     settings: { machine: null, classic: false, memory: null, stack: null, startLine: null },
     watch: newWatch(""),
-    breakpoints: [],
-    conditions: {},
     watchpoints: [],
     runs: { cumulated: null, kept: null },
     ...fields,
@@ -60,87 +69,71 @@ export function newWatch(text: string): Watch {
   return { text, change: true, replace: true, label: false, line: false, address: false };
 }
 
-/** Whether the two hold the same typing. All else is quickly chosen again. */
-export function sameWriting(a: Program, b: Program): boolean {
-  return a.text === b.text && a.watch.text === b.watch.text;
+export function nameOf(program: Program): string {
+  return program.files[0].name;
 }
 
-export class Unreadable extends Error {}
-
-/** The texts of the stored programs that a program includes, by name. A link carries them along. */
-export type Included = Record<string, string>;
-
-/** Fields that the first release did not have are left out while they are empty. */
-export function serialize(program: Program, saved?: number, included: Included = {}): string {
-  const { conditions, watchpoints, ...first } = program;
-  const later = Object.entries({ conditions, watchpoints, included }).filter(
-    ([, all]) => Object.keys(all).length,
-  );
-  return JSON.stringify({ version: VERSION, saved, ...first, ...Object.fromEntries(later) });
+/** Whether the two are the same in all that a user has typed or chosen. */
+export function sameWork(a: Program, b: Program): boolean {
+  const work = ({ files, sampleInput, settings, watch, watchpoints }: Program) =>
+    JSON.stringify([files, sampleInput, settings, watch, watchpoints]);
+  return work(a) === work(b);
 }
 
-/** Throws `Unreadable`. A setting that makes no sense falls back to its default; the text never does. */
-export function parse(json: string): { program: Program; saved: number; included: Included } {
-  const record = fieldsOf(parseJson(json));
-  if (typeof record.version === "number" && record.version > VERSION) {
-    throw new Unreadable("was made by a newer version of this page");
+/** `sort.asm`, or else the first of `sort-2.asm`, `sort-3.asm` and so on that is not taken. */
+export function freeName(name: string, taken: string[]): string {
+  const [, stem = "", extension = ""] = /^(.*?)(?:-\d+)?(\.[^.]*)?$/s.exec(name) ?? [];
+  let free = name;
+  for (let number = 2; taken.includes(free); number++) free = `${stem}-${number}${extension}`;
+  return free;
+}
+
+const READS_FILES = /\.(include|loc)\b/i;
+const COMMENT_LINE = /^[ \t]*(#|;|\/\/).*/gm;
+const INCLUDE = /\.include\s*"([^"\n]+)"/gi;
+
+export function readsFiles({ text }: SourceFile): boolean {
+  return READS_FILES.test(text);
+}
+
+/** A browser opens a file without its folder, so `lib/text.asm` finds `text.asm` too. */
+export function withoutFolder(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/**
+ * Those of `candidates` that a file includes, directly or through others. Of two with one name, the first
+ * counts. A macro may be given a file's name, so any text in quotes counts as one: a file too many is harmless.
+ */
+export function includedBy(file: SourceFile, candidates: SourceFile[]): SourceFile[] {
+  if (!readsFiles(file)) return [];
+  const found = new Map([[file.name, file]]);
+  for (const { text } of found.values()) {
+    const quoted = new Set(text.replace(COMMENT_LINE, "").split('"').slice(1, -1).map(withoutFolder));
+    for (const other of candidates) {
+      if (quoted.has(withoutFolder(other.name)) && !found.has(other.name)) found.set(other.name, other);
+    }
   }
-  if (record.version !== VERSION || typeof record.text !== "string") throw new Unreadable("is damaged");
-  const [settings, watch, runs] = [fieldsOf(record.settings), fieldsOf(record.watch), fieldsOf(record.runs)];
-  const program: Program = {
-    name: text(record.name)?.slice(0, 200) || "untitled.asm",
-    text: record.text,
-    language: machine(record.language),
-    sampleInput: text(record.sampleInput) ?? "",
-    settings: {
-      machine: machine(settings.machine),
-      classic: settings.classic === true,
-      memory: count(settings.memory),
-      stack: count(settings.stack),
-      startLine: count(settings.startLine),
-    },
-    watch: {
-      text: text(watch.text) ?? "",
-      change: watch.change !== false,
-      replace: watch.replace !== false,
-      label: watch.label === true,
-      line: watch.line === true,
-      address: watch.address === true,
-    },
-    breakpoints: Array.isArray(record.breakpoints) ? record.breakpoints.filter(count) : [],
-    conditions: texts(record.conditions),
-    watchpoints: Object.values(texts(record.watchpoints)),
-    runs: { cumulated: text(runs.cumulated), kept: text(runs.kept) },
-  };
-  return { program, saved: count(record.saved) ?? 0, included: texts(record.included) };
+  return [...found.values()].slice(1);
 }
 
-function parseJson(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return null;
+/** The names after `.include` for which the program has no file. */
+export function missingFiles({ files }: Program): string[] {
+  const owned = files.map(({ name }) => withoutFolder(name));
+  const includes = files.flatMap(({ text }) => [...text.replace(COMMENT_LINE, "").matchAll(INCLUDE)]);
+  return includes.flatMap(([, path = ""]) => (owned.includes(withoutFolder(path)) ? [] : path));
+}
+
+/** Files that were opened together, as programs: each file that no other includes, with those that it does. */
+export function programsOf(files: SourceFile[]): Program[] {
+  const groups = files.map((main) => ({ main, included: includedBy(main, files) }));
+  const placed = new Set<SourceFile>();
+  const programs = new Map<SourceFile, Program>();
+  // A file includes more than any that it includes, unless they include each other.
+  for (const { main, included } of groups.toSorted((a, b) => b.included.length - a.included.length)) {
+    if (placed.has(main)) continue;
+    for (const file of included) placed.add(file);
+    programs.set(main, newProgram(structuredClone([main, ...included])));
   }
-}
-
-function fieldsOf(value: unknown): Record<string, unknown> {
-  return typeof value === "object" && value !== null ? (value as Record<string, unknown>) : {};
-}
-
-function text(value: unknown): string | null {
-  return typeof value === "string" ? value : null;
-}
-
-function texts(value: unknown): Record<string, string> {
-  const isText = (entry: [string, unknown]): entry is [string, string] => typeof entry[1] === "string";
-  return Object.fromEntries(Object.entries(fieldsOf(value)).filter(isText));
-}
-
-function count(value: unknown): number | null {
-  return typeof value === "number" && Number.isSafeInteger(value) && value >= 0 ? value : null;
-}
-
-/** Only a machine of this site: a name from a link must never lead to a file. */
-function machine(value: unknown): string | null {
-  return CATALOG.machines.find(({ name }) => name === value)?.name ?? null;
+  return files.flatMap((file) => programs.get(file) ?? []);
 }

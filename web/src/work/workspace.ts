@@ -1,30 +1,35 @@
-/** The program that this tab has open, and the included file that it shows, stored as it changes. */
+/** The program that this browser tab has open, stored as it changes. */
 
-import { warn } from "../panels/chrome";
-import type { Program } from "./program";
-import { attempt, entries, entry, hasUnstoredWork, Slot } from "./shelf";
+import { warn } from "../widgets";
+import { nameOf, type Program, type SourceFile } from "./program";
+import { attempt, entries, Handle, hasUnstoredWork } from "./storage";
 
 const OPEN_HERE = "ace-ide:open";
 const SAVE_DELAY = 400;
-export const READS_FILES = /\.(include|loc)\b/i;
+
+export interface WorkspaceEvents {
+  renamed(): void;
+  reopen(): void; // the user wants the program as another tab has stored it
+}
 
 export class Workspace {
-  private slot: Slot;
-  private includedSlot: Slot | null = null;
-  private unsaved = new Set<Slot>();
-  private timer = 0;
+  private handle: Handle;
+  private timer = 0; // 0 while nothing waits to be stored
   private hasWarned = false;
   private hasAskedToPersist = false;
+  private dismissOutdated: (() => void) | null = null;
 
   /** Takes up this tab's program, or else the latest one, or else `first`. */
   constructor(
     first: Program,
-    private renamed: () => void,
+    private events: WorkspaceEvents,
   ) {
-    const [all, openHere] = [entries(), attempt(() => sessionStorage.getItem(OPEN_HERE))];
-    this.slot =
-      Slot.of(entry(openHere ?? "")) ?? Slot.of(all.find(({ program }) => program)) ?? Slot.for(first);
+    this.handle =
+      Handle.withId(attempt(() => sessionStorage.getItem(OPEN_HERE))) ??
+      Handle.of(entries().find(({ program }) => program)) ??
+      Handle.for(first);
     this.remember();
+    addEventListener("storage", () => this.mentionOutdated());
     addEventListener("pagehide", () => this.flush());
     document.addEventListener("visibilitychange", () => this.flush());
     addEventListener("beforeunload", (event) => {
@@ -34,40 +39,19 @@ export class Workspace {
   }
 
   get program(): Program {
-    return this.slot.program;
+    return this.handle.program;
   }
 
   get id(): string {
-    return this.slot.id;
+    return this.handle.id;
   }
 
-  /** The program in the editor. */
-  get shown(): Program {
-    return (this.includedSlot ?? this.slot).program;
+  change(fields: Partial<Program>): void {
+    this.assign(this.program, fields);
   }
 
-  /** The other stored programs, if this one may include any. Of two with one name, the later counts. */
-  get others(): Program[] {
-    if (!READS_FILES.test(this.program.text)) return [];
-    const { includedSlot } = this;
-    const stored = entries().filter(({ id }) => id !== this.id && id !== includedSlot?.id);
-    const all = [
-      ...stored.reverse().flatMap(({ program }) => program ?? []),
-      ...(includedSlot ? [this.shown] : []),
-    ];
-    return [...new Map(all.map((program) => [program.name, program])).values()];
-  }
-
-  change(fields: Partial<Program>, slot = this.slot): void {
-    const keys = Object.keys(fields) as (keyof Program)[];
-    if (keys.every((key) => JSON.stringify(fields[key]) === JSON.stringify(slot.program[key]))) return;
-    Object.assign(slot.program, fields);
-    this.unsaved.add(slot);
-    this.timer ||= setTimeout(() => this.flush(), SAVE_DELAY);
-  }
-
-  changeShown(fields: Partial<Program>): void {
-    this.change(fields, this.includedSlot ?? this.slot);
+  changeFile(file: SourceFile, fields: Partial<SourceFile>): void {
+    this.assign(file, fields);
     // Firefox puts the question to the user, so it waits until there is typing to keep.
     if (fields.text && !this.hasAskedToPersist) {
       this.hasAskedToPersist = true;
@@ -75,55 +59,66 @@ export class Workspace {
     }
   }
 
-  /** Shows a stored program that this one includes, or with null this one. False if there is none such. */
-  show(name: string | null): boolean {
+  /** `choose` is called once the present program is stored. */
+  switchTo(choose: () => Handle | null): void {
     this.flush();
-    const slot = Slot.of(entries().find(({ id, program }) => id !== this.id && program?.name === name));
-    if (name !== null && !slot) return false;
-    this.includedSlot = slot;
-    return true;
+    this.handle = choose() ?? this.handle;
+    this.store();
   }
 
-  /** `choose` sees the shelf with the present program stored. */
-  switchTo(choose: () => Slot | null): void {
+  /** Stores programs without opening them. The first becomes the latest. */
+  restore(programs: Program[]): Handle[] {
     this.flush();
-    this.slot = choose() ?? this.slot;
-    this.includedSlot = null;
-    this.save(this.slot);
+    const handles: Handle[] = [];
+    for (const program of programs.toReversed()) {
+      const handle = Handle.for(program, handles, programs.map(nameOf));
+      this.save(handle);
+      handles.unshift(handle);
+    }
+    return handles;
   }
 
-  /** Stores a program without opening it. Gives its name, which is another if its own was taken. */
-  shelve(program: Program): string {
-    this.flush();
-    const slot = Slot.for(program);
-    this.save(slot);
-    return slot.program.name;
+  flush(): void {
+    if (this.timer) this.store();
   }
 
   /** The first sample is otherwise stored only once something about it changes. */
   store(): void {
-    this.unsaved.add(this.slot);
-    this.flush();
-  }
-
-  flush(): void {
     clearTimeout(this.timer);
     this.timer = 0;
-    for (const slot of this.unsaved) this.save(slot);
+    this.save(this.handle);
+    this.remember();
+    if (this.dismissOutdated) this.mentionOutdated();
   }
 
-  private save(slot: Slot): void {
-    this.unsaved.delete(slot);
-    const outcome = slot.save();
-    this.remember();
+  private assign<T extends object>(target: T, fields: Partial<T>): void {
+    const keys = Object.keys(fields) as (keyof T)[];
+    if (keys.every((key) => JSON.stringify(fields[key]) === JSON.stringify(target[key]))) return;
+    Object.assign(target, fields);
+    this.timer ||= setTimeout(() => this.store(), SAVE_DELAY);
+  }
+
+  private save(handle: Handle): void {
+    const outcome = handle.save();
     if (outcome === "copied") {
-      warn(`Another tab has changed this program, so your version goes on as ${slot.program.name}.`);
-      this.renamed();
+      warn(`Another tab has changed this program, so your version goes on as ${nameOf(handle.program)}.`);
+      this.events.renamed();
     }
     if (outcome === "refused" && !this.hasWarned) {
       warn("This browser's storage is full or switched off. Save your work as a file before you leave.");
     }
     this.hasWarned = outcome === "refused";
+  }
+
+  /** The editor never changes by itself, so the user chooses between the two versions. */
+  private mentionOutdated(): void {
+    if (this.handle.isOutdated) {
+      const action = { label: "Show that version", run: this.events.reopen };
+      this.dismissOutdated ??= warn("Another tab has a newer version of this program.", action);
+    } else {
+      this.dismissOutdated?.();
+      this.dismissOutdated = null;
+    }
   }
 
   private remember(): void {

@@ -1,6 +1,6 @@
 /** The page's general parts: tabs, menus, the dialog, notices and tables. */
 
-import { button, byId, h } from "../dom";
+import { button, byId, h } from "./dom";
 
 const NARROW = 760; // pixels, as in layout.css
 
@@ -20,7 +20,9 @@ export function setUpTabs(card: HTMLElement): void {
     tab.setAttribute("aria-controls", panel.id);
     panel.setAttribute("aria-labelledby", tab.id);
     tab.onkeydown = ({ key }) => {
-      if (key === "ArrowLeft" || key === "ArrowRight") moveFocus(tabs, key === "ArrowLeft" ? -1 : 1)?.click();
+      const shown = tabs.filter(({ hidden }) => !hidden);
+      if (key === "ArrowLeft" || key === "ArrowRight")
+        moveFocus(shown, key === "ArrowLeft" ? -1 : 1)?.click();
     };
     return tab;
   });
@@ -29,6 +31,7 @@ export function setUpTabs(card: HTMLElement): void {
 }
 
 export function showTab(id: string): void {
+  byId(`${id}-tab`).hidden = false;
   for (const panel of byId(id).parentElement?.querySelectorAll<HTMLElement>("[role=tabpanel]") ?? []) {
     panel.hidden = panel.id !== id;
     Object.assign(byId(`${panel.id}-tab`), {
