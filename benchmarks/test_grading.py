@@ -11,7 +11,7 @@ from time import perf_counter
 
 import pytest
 
-from avm.grading.runs.settings import usable_cores
+from avm.grading.cases import usable_cores
 from tests.support import SAMPLES
 
 AVM = [sys.executable, "-P", "-m", "avm"]

@@ -9,7 +9,7 @@ from avm.core.places import Place, place_named, place_text
 from avm.debugger import DebugError, Debugger
 from avm.debugger.expressions import parse, parse_place
 from avm.debugger.locations import locate
-from avm.grading.runs.values import final_values
+from avm.grading.values import final_values
 from avm.observers.watch import Watch
 from tests.support import ENGINES, load_source
 

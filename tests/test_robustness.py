@@ -17,7 +17,7 @@ import avm
 from avm.cli.execute import execute
 from avm.cli.grade import app as grade_app
 from avm.cli.request import Request
-from avm.grading.specs.reader import read_spec
+from avm.grading.spec_reader import read_spec
 from common import console, files, pipes
 from common.limits import MAX_FILE_BYTES
 from common.text import read_bytes

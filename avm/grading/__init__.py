@@ -1,7 +1,9 @@
-"""Marking a class. Nothing here prints: `avm.cli.grade` does that.
+"""Grading a class. Nothing here prints: `avm.cli.grade` does that.
 
-`specs` and `submissions` read what is to be graded. `grader` shares the work out to `runs`,
-`marks` says what each run earns, and `reports` turns the grades into text and files.
+1. `spec_reader` reads the `cases`, and `submissions` finds the students' work in folders and `archives`.
+2. `grader` shares the work out. `assembling` or `compilers` makes object files of it, a `worker` process
+   runs a `trial` for each case, and `marks` judges what it did.
+3. `reports`, `feedback` and `gradebook` turn the grades into text and files. `roster` says whose each is.
 """
 
 from common.diagnostics import Diagnostic

@@ -6,16 +6,14 @@ from contextlib import ExitStack, closing, suppress
 from threading import Event, Lock
 
 import avm
+from avm.grading.assembling import Prepared, prepare
+from avm.grading.cases import Case, Settings, Spec, usable_cores
+from avm.grading.compilers import Compiler
 from avm.grading.host import TemporaryDisk
 from avm.grading.marks import Grade, Mark
-from avm.grading.runs.child import Cancelled
-from avm.grading.runs.compilers import Compiler
-from avm.grading.runs.object_files import Prepared, prepare
-from avm.grading.runs.settings import Settings, usable_cores
-from avm.grading.runs.supervisor import Supervisor
-from avm.grading.runs.worker import failure_text
-from avm.grading.specs.cases import Case, Spec
-from avm.grading.submissions.students import Submission
+from avm.grading.processes import Cancelled
+from avm.grading.submissions import Submission
+from avm.grading.worker import Supervisor, failure_text
 from common.diagnostics import Diagnostic, Refused
 from common.threads import starting_threads
 

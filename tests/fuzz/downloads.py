@@ -7,12 +7,11 @@ import tarfile
 import zipfile
 from pathlib import Path
 
-from avm.grading.reports.gradebook import Gradebook
-from avm.grading.reports.roster import Names
-from avm.grading.reports.sheet import Sheet
-from avm.grading.submissions.file_tree import FileTree
-from avm.grading.submissions.scratch import Scratch
-from avm.grading.submissions.search import find_submissions
+from avm.grading.archives import Scratch
+from avm.grading.gradebook import Gradebook
+from avm.grading.roster import Names
+from avm.grading.sheet import Sheet
+from avm.grading.submissions import FileTree, find_submissions
 from common.text import decode, encoding_of, split_lines
 from tests.fuzz.programs import attempt, shown
 from tests.grading.programs import named

@@ -20,8 +20,8 @@ from avm.core.storage import Limits
 from avm.core.streams import Input, Output
 from avm.debugger import Debugger
 from avm.engines.run import Run
-from avm.grading.specs.reader import read_spec
-from avm.grading.specs.spec_file import SpecFile, put
+from avm.grading.recording import SpecFile, put
+from avm.grading.spec_reader import read_spec
 from avm.observers import statistics_file
 from avm.observers.observed_run import drive
 from avm.observers.profile import profile_text
@@ -124,7 +124,7 @@ def check_spec(data):
             return decode(data)
         raise Refused(Diagnostic("cannot read the file", path))
 
-    with patch("avm.grading.specs.reader.read_text", read_text):
+    with patch("avm.grading.spec_reader.read_text", read_text):
         spec = attempt(read_spec, "tests.toml")
     if spec and (file := attempt(SpecFile, data, located=False)):
         put(file.case(0), "stdout", spec.cases[0].name + "\n\n\n")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import asm
 from avm.cli.debug.commands import COMMANDS
-from avm.grading.specs.keys import CASE_KEYS, TOP_KEYS
+from avm.grading.spec_reader import CASE_KEYS, TOP_KEYS
 from avm.observers import statistics_file
 from avm.observers.statistics import Statistics
 from common.machines import NAMES, instruction_set

@@ -8,17 +8,14 @@ import sys
 import tarfile
 import zipfile
 
+from avm.grading.archives import Scratch
+from avm.grading.assembling import with_data_objects
+from avm.grading.cases import Case, Settings
+from avm.grading.downloads import by_student
 from avm.grading.grader import grade_class
 from avm.grading.marks import Grade, Mark, Verdict
-from avm.grading.runs.object_files import with_data_objects
-from avm.grading.runs.settings import Settings
-from avm.grading.specs.cases import Case
-from avm.grading.specs.reader import read_spec
-from avm.grading.submissions.course_names import by_student
-from avm.grading.submissions.file_tree import FileTree
-from avm.grading.submissions.scratch import Scratch
-from avm.grading.submissions.search import find_submissions
-from avm.grading.submissions.students import Submission
+from avm.grading.spec_reader import read_spec
+from avm.grading.submissions import FileTree, Submission, find_submissions
 from tests.support import command
 
 DOUBLE = "CODE\niread r0\nimul 2, r0\niprint r0\n"

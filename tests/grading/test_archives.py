@@ -1,10 +1,12 @@
+import gzip
+import io
 import os
 import tarfile
 import zipfile
 
 import pytest
 
-from avm.grading.submissions import archives
+from avm.grading import archives
 from tests.grading.programs import DOUBLE, SPEC, found, grade, graded, search, tarred, zipped
 
 
@@ -19,12 +21,19 @@ def nested(depth):
     return zipped({"inner.zip": nested(depth - 1)} if depth > 1 else {"p.asm": DOUBLE})
 
 
-@pytest.fixture
-def little_room(monkeypatch):
-    monkeypatch.setattr(archives, "_LEAST_ROOM", 1 << 20)
+HUGE = 1 << 31
 
 
-def test_a_program_inside_an_archive_earns_its_marks(files):
+def with_a_huge_file(name, others):
+    """A zip file that says so in its directory, which is all that should be read of that file."""
+    packed = io.BytesIO(zipped({name: DOUBLE} | others))
+    with zipfile.ZipFile(packed, "a") as archive:
+        archive.getinfo(name).file_size = HUGE
+        archive.comment = b"changed"  # so that the directory is written again
+    return packed.getvalue()
+
+
+def test_a_program_inside_an_archive_gets_its_marks(files):
     work = {"hw/p.asm": DOUBLE, "hw/report.pdf": "%PDF"}
     packed = {"a.zip": zipped(work), "b.tar": tarred(work, "w"), "c.TGZ": tarred(work), "d/w.zip": nested(3)}
     packed |= {
@@ -45,9 +54,13 @@ def test_a_packed_class_has_the_rows_of_its_folder(files):
     assert list(found("class.zip")) == list(found("class")) == ["ann", "bo.asm", "cy.zip", "di"]
 
 
-def test_a_bad_archive_costs_only_its_owner(files, little_room):
+def test_a_bad_archive_costs_only_its_owner(files):
+    huge = tarfile.TarInfo("p.asm")
+    huge.size = HUGE
     link = tarfile.TarInfo("p.asm")
     link.type, link.linkname = tarfile.SYMTYPE, str(files({"model.asm": DOUBLE}) / "model.asm")
+    folder = tarfile.TarInfo("d")
+    folder.type = tarfile.DIRTYPE
     zip_link = zipfile.ZipInfo("p.asm")
     zip_link.external_attr = 0o120777 << 16
     bad = {
@@ -55,9 +68,9 @@ def test_a_bad_archive_costs_only_its_owner(files, little_room):
         "cut.tgz": (tarred({"p.asm": os.urandom(9000)})[:5000], "damaged"),
         "altered.zip": (zipped({"p.asm": DOUBLE}, zipfile.ZIP_STORED).replace(b"imul", b"iadd"), "damaged"),
         "locked.zip": (with_flags(nested(1), 1), "encrypted"),
-        "huge.zip": (zipped({"p.asm": DOUBLE + "\n" * (1 << 20)}), "too large"),
-        "huge.tgz": (tarred({"p.asm": DOUBLE + "\n" * (9 << 20)}), "too large"),
-        "many.zip": (zipped(dict.fromkeys(map(str, range(300)), "")), "too large"),
+        "huge.zip": (with_a_huge_file("p.asm", {}), "too large"),
+        "huge.tar": (huge.tobuf() + bytes(1024), "too large"),
+        "many.tgz": (gzip.compress(folder.tobuf() * 300_000, 1), "too large"),
         "nested.zip": (nested(4), "nested too deeply"),
         "deep.zip": (zipped({"d/" * 500 + "p.asm": DOUBLE}), "nested too deeply"),
         "link.tgz": (tarred({link: ""}), "a link"),
@@ -72,9 +85,8 @@ def test_a_bad_archive_costs_only_its_owner(files, little_room):
         assert submission.name.endswith(name) and reason in submission.missing
 
 
-def test_a_bad_file_in_the_download_costs_only_its_owner(files, little_room):
-    download = {"a_1_1_p.asm": "\n" * (1 << 20), "b_2_2_p.asm": DOUBLE}
-    files({"d.zip": zipped(download)})
+def test_a_bad_file_in_the_download_costs_only_its_owner(files):
+    files({"d.zip": with_a_huge_file("a_1_1_p.asm", {"b_2_2_p.asm": DOUBLE})})
     assert found("d.zip") == {"a_1_1_p.asm": None, "b_2_2_p.asm": "d.zip/b_2_2_p.asm"}
 
 

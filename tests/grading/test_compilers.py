@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from avm.grading.runs.child import ending, is_crash
+from avm.grading.processes import ending, is_crash
 from tests.grading.programs import details, grade, graded, load_json, under, verdicts, zipped
 
 GOOD = """\
@@ -79,7 +79,7 @@ def test_the_build_runs_once_in_a_copy(files):
     assert sorted(root.rglob("*")) == before
 
 
-def test_nothing_runs_without_leave_and_there_is_no_shell(files):
+def test_nothing_runs_without_permission_and_there_is_no_shell(files):
     root = files(spec("{source}", "; echo $HOME") | {"c/a/compiler.py": "import sys; sys.exit(sys.argv[2])"})
     for arguments in (["c"], ["--record", "c/a"]):
         done = grade(*arguments)

@@ -8,7 +8,7 @@ import pytest
 
 from avm import Refused
 from avm.cli.grade import app
-from avm.grading.reports.destinations import check_destinations
+from avm.grading.destinations import check_destinations
 from common.files import Replacement
 from tests.grading.programs import DOUBLE, SPEC
 

@@ -1,6 +1,6 @@
 import pytest
 
-from avm.grading.differences import output_difference, same_value
+from avm.grading.marks import output_difference, same_value
 
 
 @pytest.mark.parametrize(

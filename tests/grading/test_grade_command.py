@@ -210,7 +210,7 @@ def test_a_program_for_another_machine_gets_one_line(files):
     assert shown.count("error:") == 1 and "for the SCC150 machine" in shown
 
 
-def test_cases_that_expect_nothing_earn_a_warning(files):
+def test_cases_that_expect_nothing_get_a_warning(files):
     files({"tests.toml": SPEC + '[[case]]\nname = "a"\n[[case]]\nname = "b"\nexit = 0\n', "p.asm": DOUBLE})
     done = grade("p.asm")
     assert done.code == 0 and "warning: case 'a' expects nothing" in done.stderr and "--record" in done.stderr

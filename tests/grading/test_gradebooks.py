@@ -3,7 +3,7 @@
 import pytest
 
 from avm import Refused
-from avm.grading.reports.gradebook import Gradebook
+from avm.grading.gradebook import Gradebook
 from tests.grading.programs import DOUBLE, SPEC, SQUARE, grade, named, zipped
 
 CANVAS = (

@@ -117,7 +117,7 @@ def test_data_travels_with_the_files_that_it_includes(files):
     assert results_on_gradescope(files, {"p.asm": ".ORIG x3000\nHALT\n.END\n"})["score"] == 1
 
 
-def test_timeouts_that_outlast_gradescope_earn_a_warning(files):
+def test_timeouts_that_outlast_gradescope_get_a_warning(files):
     files({"tests.toml": "".join(f'[[case]]\nname = "{n}"\nstdout = ""\n' for n in range(10))})
     assert "timeout = 57 or less" in grade("--autograder", "up.zip").stderr
     assert grade("--autograder", "up.zip", "--timeout", "57").stderr == ""

@@ -6,8 +6,8 @@ import io
 import pytest
 
 from avm import Refused
-from avm.grading.reports.gradebook import Gradebook
-from avm.grading.reports.roster import Names
+from avm.grading.gradebook import Gradebook
+from avm.grading.roster import Names
 from tests.grading.programs import DOUBLE, SPEC, SQUARE, grade, named, search
 
 CANVAS = """\

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from avm.grading.specs.spec_file import SpecFile, put
+from avm.grading.recording import SpecFile, put
 from tests.grading.programs import DOUBLE, ENDLESS, FAULTY, MISSPELT, SPEC, grade
 
 BLANK = """\

@@ -94,7 +94,7 @@ def test_a_case_adds_to_what_the_spec_forbids_or_lifts_it(files):
     assert verdicts(graded("p.asm")) == {"p.asm": ["wrong output", "wrong output", "passed"]}
 
 
-def test_an_object_file_without_the_routines_label_is_told_the_mend(files):
+def test_an_object_file_without_the_routines_label_is_told_the_fix(files):
     files({"tests.toml": '[[case]]\nname = "a"\ncall = "gcd"\n', "p.avm": asm.assemble(GCD).text})
     assert "asm -g" in graded("p.avm")["p.avm"].messages[0].help
 

@@ -1,7 +1,7 @@
 import pytest
 
 from avm import Refused
-from avm.grading.specs.reader import read_spec
+from avm.grading.spec_reader import read_spec
 
 CASE = '[[case]]\nname = "a"\n'
 

@@ -10,7 +10,7 @@ from avm.cli import options
 from avm.cli.grade.request import Request
 from avm.cli.grade.session import run_session
 from avm.engines.run import Engine
-from avm.grading.runs.settings import DEFAULT_MAX_MEMORY, Settings
+from avm.grading.cases import DEFAULT_MAX_MEMORY, Settings
 
 app = options.new_app()
 

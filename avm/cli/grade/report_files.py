@@ -5,14 +5,21 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from avm.cli.grade.request import Request
+from avm.grading.destinations import check_destinations, free_name_beside, rescue
+from avm.grading.feedback import Feedback, is_feedback_archive
+from avm.grading.gradebook import Gradebook
 from avm.grading.marks import Grade
-from avm.grading.reports.destinations import check_destinations, free_name_beside, rescue
-from avm.grading.reports.feedback import Feedback, is_feedback_archive
-from avm.grading.reports.formats import Report, as_csv, as_json, as_junit
-from avm.grading.reports.gradebook import Gradebook
-from avm.grading.reports.gradescope import as_gradescope, holds_results, refusal_for_gradescope
-from avm.grading.reports.roster import Names
-from avm.grading.submissions.students import Submission
+from avm.grading.reports import (
+    Report,
+    as_csv,
+    as_gradescope,
+    as_json,
+    as_junit,
+    holds_results,
+    refusal_for_gradescope,
+)
+from avm.grading.roster import Names
+from avm.grading.submissions import Submission
 from common.console import write_stream
 from common.diagnostics import Diagnostic, Refused
 from common.files import is_ordinary, write_files

@@ -1,21 +1,25 @@
 """`avm grade`, once the command line is understood: check everything, record, grade, report."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import io
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from threading import Event
+from typing import Self
 
-from avm.cli.grade.inputs import model_of, spec_of, submissions_of
+import typer
+
 from avm.cli.grade.report_files import EarlyResults, ReportFiles, save
-from avm.cli.grade.request import Request
-from avm.cli.grade.screen import Interruption, progress_bar, show_grades
+from avm.cli.grade.request import Request, model_of, spec_of, submissions_of
+from avm.grading.archives import Scratch
 from avm.grading.grader import grade_class
 from avm.grading.marks import Grade
-from avm.grading.reports.formats import Report
-from avm.grading.reports.summary import warnings_about
-from avm.grading.specs.reader import doubts_about
-from avm.grading.submissions.scratch import Scratch
-from avm.grading.submissions.students import Submission
-from common.diagnostics import Diagnostic, Refused, counted
+from avm.grading.reports import Report, failures_text, table, totals, warnings_about
+from avm.grading.spec_reader import doubts_about
+from avm.grading.submissions import Submission
+from common.console import wants_colour, write_error, write_output
+from common.diagnostics import Diagnostic, Refused, counted, printable
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED
 from common.text import reason
 
@@ -48,7 +52,7 @@ class _Session:
         self._early = early
         self._spec = spec_of(request, recording=request.solution is not None)
 
-    def run(self, interruption: Interruption) -> int:
+    def run(self, interruption: "Interruption") -> int:
         request, stop = self._request, interruption.stop
         found = submissions_of(request, self._spec, self._scratch)
         work = [*found.files, *self._scratch.archives, *(each.path for each in found.submissions)]
@@ -63,7 +67,7 @@ class _Session:
         return code if is_packed else code or EXIT_REFUSED
 
     def _record(self, solution: str, stop: Event) -> int:
-        from avm.grading.reports.recorded_spec import record
+        from avm.grading.recording import record
 
         request, spec = self._request, self._spec
         settings = request.settings._replace(keep_outcomes=True)
@@ -82,7 +86,7 @@ class _Session:
         return EXIT_DONE
 
     def _pack(self, path: str) -> bool:
-        from avm.grading.reports.autograder import autograder_zip, time_warnings
+        from avm.grading.autograder import autograder_zip, time_warnings
 
         # Gradescope runs each submission in a container of its own.
         options = self._request.options_for_autograder() + ["--run-commands"] * bool(self._spec.compile)
@@ -122,3 +126,83 @@ class _Session:
             request.tell(Diagnostic(message, spec.path))
             return EXIT_INTERRUPTED
         return EXIT_DONE if is_written and not any(grade.failures for grade in grades) else EXIT_REFUSED
+
+
+class Interruption:
+    """Ctrl-C, a polite kill or a closed terminal. Each ends the command in good order.
+
+    At first a signal raises `KeyboardInterrupt`. After `defer`, it only sets `stop`, so that the students'
+    processes are ended, the reports are written whole, and the temporary folders are removed.
+    """
+
+    def __init__(self) -> None:
+        self.stop = Event()
+        self._is_deferred = False
+        self._restore = ExitStack()
+
+    def __enter__(self) -> Self:
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            is_under_nohup = number and name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+            if number and not is_under_nohup:
+                self._restore.callback(signal.signal, number, signal.signal(number, self._handle))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._restore.close()
+
+    def defer(self) -> None:
+        self._is_deferred = True
+
+    def _handle(self, *_: object) -> None:
+        if not self._is_deferred:
+            self.defer()  # a second signal must not cut the cleaning up short
+            raise KeyboardInterrupt
+        self.stop.set()
+
+
+class _Terminal(io.StringIO):
+    """Standard error for the progress bar. A terminal that has been closed must not cost the reports."""
+
+    def write(self, text: str) -> int:
+        write_error(text)
+        return len(text)
+
+    def isatty(self) -> bool:
+        return True
+
+
+@contextmanager
+def progress_bar(length: int) -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with the number finished. Only a terminal gets the bar."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda finished: None
+        return
+    with typer.progressbar(range(length), label="grading", show_pos=True, file=_Terminal()) as bar:
+        yield lambda finished: bar.update(finished - bar.pos)
+
+
+def show_grades(grades: Sequence[Grade], quiet: bool, on_stderr: bool) -> None:
+    """The failures, and then the table, which thus stays on the screen."""
+    if not grades:
+        return
+    colour = wants_colour(sys.stderr if on_stderr else sys.stdout)
+
+    def paint(text: str, tint: str | None = None) -> str:
+        return typer.style(text, fg=tint, bold=tint is None) if colour else text
+
+    lines = []
+    for grade in grades:
+        if grade.failures and not quiet:
+            lines += [paint(printable(grade.submission.name)), failures_text(grade), ""]
+    heading, *rows = table(grades)
+    lines += [paint(heading), *map(paint, rows, map(_tint, grades)), "", totals(grades), ""]
+    (write_error if on_stderr else write_output)("\n".join(lines))
+
+
+def _tint(grade: Grade) -> str:
+    if not grade.is_complete:
+        return "magenta"
+    if not grade.failures:
+        return "green"
+    return "yellow" if len(grade.failures) < len(grade.marks) else "red"

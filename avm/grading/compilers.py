@@ -11,15 +11,13 @@ from threading import Event
 
 from attrs import evolve
 
+from avm.grading.assembling import prepare
+from avm.grading.cases import Case, Settings, Spec
 from avm.grading.host import TemporaryDisk
 from avm.grading.marks import Mark, Outcome, Verdict, judge
-from avm.grading.runs.child import is_crash
-from avm.grading.runs.commands import Ended, find_program, run_command
-from avm.grading.runs.object_files import prepare
-from avm.grading.runs.settings import Settings
-from avm.grading.runs.supervisor import Supervisor
-from avm.grading.specs.cases import Case, Spec
-from avm.grading.submissions.students import Submission
+from avm.grading.processes import Ended, find_program, is_crash, run_command
+from avm.grading.submissions import Submission
+from avm.grading.worker import Supervisor
 from common.diagnostics import Diagnostic, Refused, excerpt, printable, shortened
 from common.limits import EXIT_REFUSED
 from common.text import decode, read_text, reason, split_lines

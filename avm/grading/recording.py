@@ -1,19 +1,25 @@
-"""Filling in a spec's expected results from a model solution."""
+"""Filling in a spec's expected results from a model solution, with its comments and layout kept."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import tomlkit
 from attrs import evolve
+from tomlkit.items import Table
 
 from avm.core.memory import Cell
+from avm.grading.cases import Case, Spec
 from avm.grading.marks import Grade, Mark, Outcome
-from avm.grading.reports.summary import warnings_about
-from avm.grading.specs.cases import Case, Spec
-from avm.grading.specs.spec_file import SpecFile, put
+from avm.grading.reports import warnings_about
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.files import same_file
 from common.limits import EXIT_DONE, EXIT_FAULT
-from common.text import decode, read_bytes
+from common.text import decode, encoding_of, read_bytes
+
+_NEEDS_ESCAPE = re.compile(r'[\x00-\x1f\x7f"\\]')
+_ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
+_MOST_LINES_INLINE = 2
 
 
 class Recording(NamedTuple):
@@ -72,8 +78,8 @@ def _expecting(case: Case, outcome: Outcome, spec_path: str) -> Case:
                 )
             )
         final[name] = values if isinstance(expected, list) else values[0]
-    # All that 3AA prints is every labelled cell, and students choose their own scratch cells.
-    by_values_alone = outcome.machine == "3aa" and final and case.stdout is None and not case.stdout_file
+    # Students choose their own scratch cells, so a list of all labelled cells differs between right programs.
+    by_values_alone = outcome.prints_its_cells and final and case.stdout is None and not case.stdout_file
     return evolve(case, stdout=None if by_values_alone else outcome.output, exit=outcome.exit, final=final)
 
 
@@ -105,3 +111,48 @@ def _claim(files: dict[str, bytes], path: str, output: str, spec: Spec, solution
         files[path] = data
         return
     raise Refused(Diagnostic(f"nothing was recorded: {problem}", path))
+
+
+class SpecFile:
+    def __init__(self, data: bytes) -> None:
+        text = decode(data)
+        self._mark, self._encoding = encoding_of(data)
+        self._line_end = "\r\n" if "\r\n" in text else "\n"
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        self._document = tomlkit.parse(text if text.endswith("\n") else text + "\n")
+
+    def case(self, index: int) -> Any:
+        cases: Any = self._document["case"]
+        return cases[index]
+
+    def to_bytes(self) -> bytes:
+        text = self._document.as_string().replace("\n", self._line_end)
+        try:
+            return self._mark + text.encode(self._encoding)
+        except UnicodeEncodeError:  # Windows-1252 lacks a character that was recorded
+            return text.encode("utf-8", "replace")
+
+
+def put(table: Any, key: str | int, value: object) -> None:
+    """A new key goes straight after the last one: the comments below that are about the next case."""
+    below = []
+    if isinstance(table, Table) and key not in table:
+        while table.value.body and table.value.body[-1][0] is None:
+            below.append(table.value.body.pop())
+    table[key] = _string(value) if isinstance(value, str) else value
+    if below:
+        table.value.body.extend(reversed(below))
+
+
+def _string(text: str) -> object:
+    """It is escaped here, because tomlkit's own strings use escapes that `tomllib` does not know."""
+    lines = [_NEEDS_ESCAPE.sub(_escape, line) for line in text.split("\n")]
+    if len(lines) <= _MOST_LINES_INLINE:
+        return tomlkit.value('"' + "\\n".join(lines) + '"')
+    # Editors strip blanks from the ends of lines.
+    lines = [line[:-1] + "\\u0020" if line.endswith(" ") else line for line in lines]
+    return tomlkit.value('"""\n' + "\n".join(lines) + '"""')
+
+
+def _escape(character: re.Match[str]) -> str:
+    return _ESCAPES.get(character[0], f"\\u{ord(character[0]):04x}")

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from avm.grading.marks import Grade, total
-from avm.grading.reports.roster import POINTS_POSSIBLE, Names, Roster
-from avm.grading.reports.sheet import Sheet, SheetCell, cell_at, folded
-from avm.grading.submissions.students import Submission
+from avm.grading.roster import POINTS_POSSIBLE, Names, Roster
+from avm.grading.sheet import Sheet, SheetCell, cell_at, folded
+from avm.grading.submissions import Submission
 from common.diagnostics import Diagnostic, Refused, Severity, closest, excerpt
 
 _MOST_LISTED = 12

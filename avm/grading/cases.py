@@ -1,16 +1,20 @@
-"""What a class is marked against."""
+"""What a class is graded against: the spec with its cases, and the settings that are not in the spec."""
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from attrs import field, frozen
 from attrs.converters import optional
 
 from avm.core.memory import Cell
+from avm.engines.run import Engine
 from common.machines import is_path
 
 Comparison = Literal["lines", "exact", "tokens"]
 Values = Mapping[str, Cell | list[Cell]]  # by the name of a register or a cell
+
+DEFAULT_MAX_MEMORY = 256 << 20  # less than a plain run's, as every core has a submission running
 
 
 @frozen
@@ -78,3 +82,17 @@ class Spec:
     @property
     def seconds_to_build(self) -> float:
         return self.build_timeout or max(case.timeout for case in self.cases)
+
+
+class Settings(NamedTuple):
+    jobs: int | None = None  # None: one for each core
+    engine: Engine = "auto"
+    max_memory: int = DEFAULT_MAX_MEMORY
+    keep_outcomes: bool = False
+    private: Sequence[str] = ()  # files besides the spec's own that no student's source may include
+    patience: float = 120  # the seconds that one file may take to assemble, and again to load
+    grace: float = 5  # the seconds past a case's timeout after which its worker is killed
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

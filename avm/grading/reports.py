@@ -1,5 +1,7 @@
-"""Grades as text for people."""
+"""Grades as text for people, and as files for other programs. In each, names and output stay text."""
 
+import csv
+import io
 import json
 import os
 import re
@@ -7,10 +9,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from textwrap import indent
+from typing import NamedTuple
+from xml.etree import ElementTree
 
+from avm.grading.cases import Case, Spec
+from avm.grading.downloads import Student
 from avm.grading.marks import Grade, Mark, Verdict, gist, total
-from avm.grading.specs.cases import Case
-from common.diagnostics import Diagnostic, Refused, counted, display_width, printable, shortened
+from avm.grading.submissions import Submission
+from common.diagnostics import Diagnostic, Refused, as_fields, counted, display_width, printable, shortened
 from common.text import read_text, split_lines
 
 NOT_THE_STUDENTS_FAULT = (
@@ -20,6 +26,16 @@ NOT_THE_STUDENTS_FAULT = (
 
 _WIDEST_NAME = 60
 _WIDEST_INPUT, _MOST_INPUT_LINES = 200, 20
+
+JSON_VERSION = 1
+
+# Where decimals are written with a comma, spreadsheets also start a new cell at a semicolon.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')  # noqa: RUF001
+
+_MOST_MESSAGES = 10
+
+
+# Text for people.
 
 
 def account(case: Case, mark: Mark) -> str:
@@ -166,3 +182,165 @@ def _results(grade: Grade) -> Iterator[str]:
     verdicts = Counter(mark.verdict for _, mark in grade.marks)
     for verdict, count in verdicts.most_common():
         yield str(verdict) if len(verdicts) == 1 else f"{count} {verdict}"
+
+
+# CSV, JSON and JUnit.
+
+
+class Report(NamedTuple):
+    spec: Spec
+    grades: Sequence[Grade]
+    unfinished: Sequence[Submission] = ()  # the submissions that an interruption left without a grade
+
+
+def as_csv(report: Report) -> str:
+    heading = ["submission", "score", "max_score"]
+    for case in report.spec.cases:
+        column = _cell(case.name)
+        while column in heading:
+            column = f"case {column}"
+        heading.append(column)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(heading)
+    for grade in report.grades:
+        points = ["" if mark.verdict.is_ours else mark.points(case) for case, mark in grade.marks]
+        score = grade.score if grade.is_complete else ""
+        writer.writerow([_cell(grade.submission.name), score, grade.max_score, *points])
+    return text.getvalue()
+
+
+def as_json(report: Report) -> str:
+    def case_fields(case: Case, mark: Mark) -> dict[str, object]:
+        return {
+            "name": case.name,
+            "verdict": mark.verdict,
+            "score": mark.points(case),
+            "max_score": total([case.points]),
+            "hidden": case.hidden,
+            "steps": mark.steps,
+            "detail": mark.detail,
+            "assembly": mark.assembly or None,
+        }
+
+    def student_fields(student: Student | None) -> dict[str, object]:
+        return {
+            "student": student and student.name,
+            "id": (student and student.id) or None,
+            "late": bool(student and student.late),
+        }
+
+    submissions = [
+        {
+            "name": grade.submission.name,
+            "path": grade.submission.path,
+            **student_fields(grade.submission.student),
+            "graded": grade.is_complete,
+            "score": grade.score,
+            "max_score": grade.max_score,
+            "messages": [as_fields(message) for message in messages_about(grade)],
+            "cases": [case_fields(case, mark) for case, mark in grade.marks],
+        }
+        for grade in report.grades
+    ]
+    unfinished = [submission.name for submission in report.unfinished]
+    fields = {"version": JSON_VERSION, "submissions": submissions, "unfinished": unfinished}
+    return json.dumps(fields, indent=2) + "\n"
+
+
+def as_junit(report: Report) -> str:
+    """A suite for each submission. XML has no way to write control characters, so they are escaped."""
+
+    def counts(grades: Sequence[Grade]) -> dict[str, str]:
+        tags = [_junit_tag(mark) for grade in grades for _, mark in grade.failures]
+        tests = len(grades) * len(report.spec.cases)
+        return {
+            "tests": str(tests),
+            "failures": str(tags.count("failure")),
+            "errors": str(tags.count("error")),
+        }
+
+    root = ElementTree.Element("testsuites", {"name": "avm grade", **counts(report.grades)})
+    for grade in report.grades:
+        name, messages = printable(grade.submission.name), messages_text(grade)
+        suite = ElementTree.SubElement(root, "testsuite", {"name": name, **counts([grade])})
+        for case, mark in grade.marks:
+            test = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(case.name))
+            if not mark.passed:
+                failure = ElementTree.SubElement(test, _junit_tag(mark), message=str(mark.verdict))
+                failure.text = f"{account(case, mark)}\n{messages}".rstrip()
+            elif mark.steps is not None:
+                ElementTree.SubElement(test, "system-out").text = account(case, mark)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _junit_tag(mark: Mark) -> str:
+    return "error" if mark.verdict.is_ours else "failure"
+
+
+def _cell(name: str) -> str:
+    """A spreadsheet takes what follows an apostrophe as text, never as a formula."""
+    return _FORMULA_START.sub(r"\1'", printable(name))
+
+
+# Gradescope's results.json, for one submission. Students read it, so hidden cases are always concealed.
+
+
+def as_gradescope(grade: Grade | None, cases: int) -> str:
+    """The grade may be missing or hold only the first of the cases, as the file is written after each."""
+    if grade is None:
+        return _results_json(0, "The grading was interrupted before any case had ended.", [])
+    output = messages_text(grade)
+    if not grade.is_complete:
+        output = f"{NOT_THE_STUDENTS_FAULT}\n{output}"
+    if left := cases - len(grade.marks):
+        output += f"\nThe grading was interrupted with {counted(left, 'case')} still to run."
+        output += " Programs that loop for ever use up its time."
+    return _results_json(grade.score, output.strip(), _tests(grade))
+
+
+def refusal_for_gradescope(messages: Sequence[Diagnostic]) -> str:
+    """Without the lines that the messages quote, which may be those of a hidden case."""
+    lines = [str(Diagnostic(each.message, each.file, each.line)) for each in messages[:_MOST_MESSAGES]]
+    apology = "Nothing was graded, through no fault of your program. Please show this to your instructor."
+    return _results_json(0, "\n".join([apology, *lines]), [])
+
+
+def holds_results(path: str) -> bool:
+    """Whether the file has an earlier grading's results, or nothing yet."""
+    try:
+        fields = json.loads(read_text(path).strip() or "{}") if os.path.isfile(path) else None
+    except (Refused, ValueError, RecursionError):
+        return False
+    return isinstance(fields, dict) and (not fields or "score" in fields or "tests" in fields)
+
+
+def _tests(grade: Grade) -> list[dict[str, object]]:
+    return [
+        {
+            "name": printable(case.name),
+            "score": mark.points(case),
+            "max_score": total([case.points]),
+            "status": "passed" if mark.passed else "failed",
+            "output": "This case is hidden." if case.hidden else _explained(case, mark),
+            "visibility": _visibility(case),
+        }
+        for case, mark in grade.marks
+    ]
+
+
+def _explained(case: Case, mark: Mark) -> str:
+    return f"{account(case, mark)}\n\n{assembly_text(case, mark)}".rstrip()
+
+
+def _visibility(case: Case) -> str:
+    if not case.hidden:
+        return "visible"
+    return "after_published" if case.points else "hidden"
+
+
+def _results_json(score: float, output: str, tests: list[dict[str, object]]) -> str:
+    formats = dict.fromkeys(("output_format", "test_output_format", "test_name_format"), "text")
+    fields = {"score": score, "output": output, "stdout_visibility": "hidden", **formats, "tests": tests}
+    return json.dumps(fields, indent=2) + "\n"

@@ -1,38 +1,53 @@
 """One run of a program on one case, and what it did."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from time import monotonic
-from typing import cast
+from typing import NamedTuple, cast
 
 import avm
 from avm.api import Ending
-from avm.core.machine import Options
+from avm.core.machine import Machine, Options
 from avm.core.memory import Cell
 from avm.core.places import BadName, Place, cell_text, place_text, value_at
 from avm.core.probe import Probe
 from avm.core.storage import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
-from avm.grading.differences import contrast, same_value
-from avm.grading.marks import Outcome
-from avm.grading.runs import forbidden
-from avm.grading.runs.last_write import last_writer
-from avm.grading.runs.routines import CannotStart, Start, set_up
-from avm.grading.runs.settings import Settings
-from avm.grading.runs.values import final_values, place_of
-from avm.grading.specs.cases import Case
+from avm.grading import forbidden
+from avm.grading.cases import Case, Settings
+from avm.grading.marks import Outcome, contrast, same_value
+from avm.grading.values import CannotStart, Start, final_values, place_of, set_up
 from common.diagnostics import printable
 from common.limits import EXIT_DONE
 
-_LISTING, _RUNNING, _DONE = "PROGRAM:", "RUNNING PROGRAM ...", "... DONE!"  # SCC150's own lines
+_FEW_STEPS = 2000
+
+
+class _Listing(NamedTuple):
+    """The lines of a machine that lists the program's source before each run."""
+
+    heading: str
+    before_run: str
+    after_run: str
+
+    def around(self, result: avm.Result, expected: str) -> str:
+        """The output of a quiet run, with those of the lines around it that the case expects."""
+        before = self.before_run * expected.lstrip().startswith(self.before_run.rstrip())
+        after = self.after_run * (self.after_run.rstrip() in expected and result.status == "halted")
+        return before + result.output + after
 
 
 class Trial:
     def __init__(self, program: avm.Program, case: Case, classic: bool, settings: Settings) -> None:
         """Raises `Refused` for a program that cannot start."""
-        # SCC150 lists the source before it runs, and no two students' listings are alike.
-        self._quiet = program.machine == "scc150" and not (case.stdout or "").lstrip().startswith(_LISTING)
-        self._machine = forbidden.guarded(program.on_machine(Options(classic, self._quiet)), case.forbid)
+        # No two students' listings are alike, so one is printed only if the case expects it.
+        listing = _listing_of(program.on_machine(Options(classic)))
+        self._omitted = (
+            None if listing and (case.stdout or "").lstrip().startswith(listing.heading) else listing
+        )
+        options = Options(classic, quiet=self._omitted is not None)
+        self._machine = forbidden.guarded(program.on_machine(options), case.forbid)
         self._case = case
         self._settings = settings
         self._deadline = monotonic() + case.timeout
@@ -67,10 +82,10 @@ class Trial:
         wrong = [f"there is no final value of {printable(name)}: {why}" for name, why in unnamed.items()]
         is_comparable = result.exit_code == case.exit and not breaches
         wrong += self._wrong_finals(values, state.steps) if is_comparable else ()
-        output = self._framed(result) if self._quiet else result.output
+        output = self._omitted.around(result, case.stdout or "") if self._omitted else result.output
         return Outcome(
             exit=result.exit_code,
-            machine=machine.isa.name,
+            prints_its_cells="watched" in machine.takes,
             output=output,
             steps=result.steps,
             values=values,
@@ -119,7 +134,7 @@ class Trial:
         account = contrast(what, self._shown(wanted), self._shown(found))
         if place.space in ("register", "cell") and (left := self._deadline - monotonic()) > 0:
             try:
-                writer = last_writer(self._started([], left)[0], place, steps)
+                writer = _last_writer(self._started([], left)[0], place, steps)
             except TimeoutError:
                 return account
             account += "\n  " + ("no instruction wrote to it" if writer is None else self._written_at(writer))
@@ -140,12 +155,21 @@ class Trial:
             where, line = f"address {machine.isa.address_text(address)}", machine.disassemble(address)
         return printable(f"last written at {where}: {line[:100]}")
 
-    def _framed(self, result: avm.Result) -> str:
-        """The output of a quiet SCC150 run, with those of the lines around it that the case expects."""
-        expected = self._case.stdout or ""
-        before = f"{_RUNNING}\n" * expected.lstrip().startswith(_RUNNING)
-        after = f"{_DONE}\n" * (_DONE in expected and result.status == "halted")
-        return before + result.output + after
+
+@lru_cache(maxsize=1)
+def _listing_of(machine: Machine) -> _Listing | None:
+    """Only a machine whose object files keep the source as text can list it, and `quiet` turns that off."""
+    if not ("quiet" in machine.takes and machine.program.image.strings):
+        return None
+    printed: list[str] = []
+    state = Run(machine, Limits(), Input(""), Output(printed.append), "interp").state
+    lines = "".join(printed).splitlines(keepends=True)
+    if not lines:
+        return None
+    printed.clear()
+    machine.finish(state)
+    state.output.flush()
+    return _Listing(lines[0].rstrip(), lines[-1], "".join(printed))
 
 
 def _first_difference(wanted: Cell, found: Cell | None) -> int:
@@ -153,3 +177,30 @@ def _first_difference(wanted: Cell, found: Cell | None) -> int:
     if not (isinstance(wanted, str) and isinstance(found, str)):
         return 0
     return next((n for n, (a, b) in enumerate(zip(wanted + "\0", found + "\0", strict=False)) if a != b), 0)
+
+
+def _last_writer(run: Run, place: Place, end: int) -> int | None:
+    """Its address, or None if nothing writes there before step `end`. Raises `TimeoutError`.
+
+    A stop at each of millions of writes would be slow, so the steps are halved until few are left.
+    """
+    state, watch, writer = run.state, Probe(watches=frozenset([place])), None
+
+    def is_written_before(goal: int, probe: Probe | None) -> bool:
+        run.attach(probe)
+        status = run.advance(goal - state.steps) if state.steps < goal else "running"
+        if status == "limit" and state.steps < goal:
+            raise TimeoutError
+        return status == "watch"
+
+    while end - state.steps > _FEW_STEPS:
+        start, middle = state.snapshot(), (state.steps + end) // 2
+        is_written_before(middle, None)
+        if is_written_before(end, watch):
+            writer = run.changed_by
+        else:
+            state.restore(start)
+            end = middle
+    while is_written_before(end, watch):
+        writer = run.changed_by
+    return writer

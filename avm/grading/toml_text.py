@@ -1,4 +1,4 @@
-"""A spec as TOML text: what `tomllib` does not tell, such as where a key stands and how to mend a slip."""
+"""A spec as TOML text: what `tomllib` does not tell, such as where a key stands and how to fix a mistake."""
 
 import re
 import tomllib
@@ -31,8 +31,8 @@ _PLAIN_FORMS = {
     **dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-"),
 }
 
-# What `tomllib` says, what the line holds outside its strings, and the mend.
-_SLIPS = (
+# What `tomllib` says, what the line holds outside its strings, and the fix.
+_USUAL_MISTAKES = (
     (
         r"'\\n'|unterminated string|expected \"'",
         "",
@@ -112,7 +112,7 @@ class TomlText:
         for index in suspects:
             if lookalike := _lookalike(written[index]):
                 return self._at(line, index + 1, f"this is not valid TOML: {lookalike[0]}", lookalike[1])
-        return self._at(line, column, f"this is not valid TOML: {problem}", _usual_mend(problem, bare))
+        return self._at(line, column, f"this is not valid TOML: {problem}", _usual_fix(problem, bare))
 
     def _at(
         self, line: int, column: int | None, message: str, help: str | None = None, size: int = 1
@@ -122,23 +122,27 @@ class TomlText:
 
 
 def _lookalike(character: str) -> tuple[str, str] | None:
-    """The problem and its mend, for a character that passes for a plain one or cannot be seen."""
+    """The problem and its fix, for a character that passes for a plain one or cannot be seen."""
     name, category = unicodedata.name(character, "control character").lower(), unicodedata.category(character)
     plain = _PLAIN_FORMS.get(character) or unicodedata.normalize("NFKC", character)
     if category.startswith("Z"):
-        mend = "type an ordinary space in its place"
+        fix = "type an ordinary space in its place"
     elif category.startswith("C"):
-        mend = "it cannot be seen: delete it"
+        fix = "it cannot be seen: delete it"
     elif plain in ('"', "'"):
-        name, mend = "curly quote", f"type a straight {plain} in its place"
+        name, fix = "curly quote", f"type a straight {plain} in its place"
     elif plain.isascii():
-        mend = f"type {plain} in its place"
+        fix = f"type {plain} in its place"
     else:
         return None
     article = "an" if name[0] in "aeiou" else "a"
-    return f"there is {article} {name} (U+{ord(character):04X})", mend
+    return f"there is {article} {name} (U+{ord(character):04X})", fix
 
 
-def _usual_mend(problem: str, bare_line: str) -> str | None:
-    mends = (mend for about, line, mend in _SLIPS if re.search(about, problem) and re.search(line, bare_line))
-    return next(mends, None)
+def _usual_fix(problem: str, bare_line: str) -> str | None:
+    fixes = (
+        fix
+        for about, line, fix in _USUAL_MISTAKES
+        if re.search(about, problem) and re.search(line, bare_line)
+    )
+    return next(fixes, None)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from avm.grading.specs.cases import Spec
+from avm.grading.cases import Spec
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.machines import NAMES
 from common.text import read_bytes
@@ -142,7 +142,7 @@ def _modules_beside(description: str) -> Iterator[str]:
 
 def _toolchain() -> Iterator[tuple[str, bytes]]:
     """The very code that is running, so that Gradescope marks as this computer does."""
-    home = Path(__file__).absolute().parents[3]
+    home = Path(__file__).absolute().parents[2]
     for package in _PACKAGES:
         for path in sorted((home / package).rglob("*")):
             if path.is_file() and "__pycache__" not in path.parts:

@@ -1,19 +1,115 @@
 """Reading a spec, with all of its mistakes reported in one go."""
 
+import math
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from avm.grading.specs.cases import Case, Spec
-from avm.grading.specs.keys import CASE_KEYS, DEFAULT_KEYS, EXPECTATIONS, LISTS_OF_NAMES, TOP_KEYS, Rule
-from avm.grading.specs.mnemonics import mnemonics_by_word
-from avm.grading.specs.toml_text import Position, TomlText
+from avm.grading.cases import Case, Spec
+from avm.grading.forbidden import mnemonics_by_word
+from avm.grading.toml_text import Position, TomlText
 from common.diagnostics import Diagnostic, Refused, closest, excerpt
+from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_LIMIT, EXIT_REFUSED
 from common.machines import NAMES, check_machine, instruction_set, is_path
+from common.numbers import fits
 from common.text import can_name_a_file, display_name, read_text
 
 _MOST_NAMED = 5
 _FROM_THE_SPEC = "the path starts from the spec's folder"
+
+
+class Rule(NamedTuple):
+    wanted: str  # completes "KEY must be ..."
+    accepts: Callable[[Any], bool]
+
+
+def _one_of(*choices: str | int) -> Rule:
+    shown = [f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices]
+    wanted = f"{', '.join(shown[:-1])} or {shown[-1]}"
+    return Rule(
+        wanted, lambda value: type(value) is type(choices[0]) and str(value).lower() in map(str, choices)
+    )
+
+
+def _list_of(rule: Rule, wanted: str) -> Rule:
+    return Rule(wanted, lambda value: isinstance(value, list) and all(map(rule.accepts, value)))
+
+
+def _is_amount(value: Any) -> bool:
+    # The type itself is tested, because `true` is an int to `isinstance`.
+    return (type(value) is int and 0 <= value < 2**63) or (type(value) is float and 0 <= value < math.inf)
+
+
+def _is_cell(value: Any) -> bool:
+    return type(value) in (float, str) or (type(value) is int and fits(value, 64))
+
+
+def _names_values(table: Any) -> bool:
+    return isinstance(table, dict) and all(
+        name and (_is_cell(value) or (value and _CELLS.accepts(value))) for name, value in table.items()
+    )
+
+
+_TEXT = Rule("a string, in quotes", lambda value: isinstance(value, str))
+_NAME = Rule("a string that is not blank", lambda value: isinstance(value, str) and value.strip() != "")
+_PATH = Rule("a file's name", lambda value: isinstance(value, str) and value != "" and "\0" not in value)
+_TRUTH = Rule("true or false", lambda value: isinstance(value, bool))
+_AMOUNT = Rule("a number, 0 or more", _is_amount)
+_COUNT = Rule("a whole number, 0 or more", lambda value: _is_amount(value) and value % 1 == 0)
+_SECONDS = Rule("a number of seconds, more than 0", lambda value: _is_amount(value) and value > 0)
+_CELLS = _list_of(Rule("", _is_cell), "a list of 64-bit numbers or strings, such as [12, 18]")
+_VALUES = Rule("a table of 64-bit numbers, strings or lists of them, such as { total = 6 }", _names_values)
+_COMMAND = _list_of(_PATH, 'a list of words, such as ["python3", "compiler.py"]: no shell splits it')
+
+# A key at the top of a spec is the default for its cases.
+DEFAULT_KEYS = {
+    "points": Rule("a number from 0 to 1,000,000,000", lambda value: _is_amount(value) and value <= 10**9),
+    "compare": _one_of("lines", "exact", "tokens"),
+    "tolerance": _AMOUNT,
+    "max_steps": _COUNT,
+    "max_output": _COUNT,
+    "timeout": _SECONDS,
+    "forbid": _list_of(_NAME, 'a list of instructions, such as ["imul"]'),
+    "load": _list_of(_PATH, 'a list of files, such as ["data.asm"]'),
+}
+
+TOP_KEYS = {
+    "machine": _PATH._replace(wanted="a machine's name, or the path of a description"),
+    "classic": _TRUTH,
+    "include": _list_of(_PATH, 'a list of folders, such as ["lib"]'),
+    "build": _COMMAND,
+    "build_timeout": _SECONDS,
+    "compile": _COMMAND,
+    **DEFAULT_KEYS,
+    "case": Rule(
+        "a list of tables, each headed [[case]]",
+        lambda value: isinstance(value, list) and all(isinstance(item, dict) for item in value),
+    ),
+}
+
+CASE_KEYS = {
+    "name": _NAME,
+    "stdin": _TEXT,
+    "stdin_file": _PATH,
+    "stdout": _TEXT,
+    "stdout_file": _PATH,
+    "source_file": _PATH,
+    "messages": _list_of(_NAME, 'a text or a list of texts, such as ["line 3", "undefined"]'),
+    "exit": _one_of(EXIT_DONE, EXIT_REFUSED, EXIT_FAULT, EXIT_LIMIT),
+    "hidden": _TRUTH,
+    "initial": _VALUES,
+    "push": _CELLS,
+    "call": Rule("a label or an address", lambda value: _NAME.accepts(value) or _COUNT.accepts(value)),
+    "final": _VALUES,
+    "preserve": _list_of(_NAME, 'a list of names, such as ["r10", "sp"]'),
+    **DEFAULT_KEYS,
+}
+
+# A case with none of these passes any program that ends.
+EXPECTATIONS = ("stdout", "stdout_file", "final", "exit", "preserve", "forbid", "messages")
+
+# Where a list has one item, people leave the brackets out.
+LISTS_OF_NAMES = ("forbid", "load", "include", "preserve", "messages")
 
 
 def read_spec(
@@ -90,19 +186,19 @@ class _Reader:
         )
 
     def _checked(self, table: dict[str, Any], case: int | None, rules: Mapping[str, Rule]) -> dict[str, Any]:
-        """The keys that are sound."""
+        """The keys that are valid."""
         name = table.get("name")
         where = "" if case is None else f" in case {excerpt(name) if isinstance(name, str) else case + 1}"
-        sound = {}
+        valid = {}
         for key, written in table.items():
             value = [written] if key in LISTS_OF_NAMES and isinstance(written, str) else written
             if key not in rules:
-                self._error((case, key), f"unknown key {excerpt(key)}{where}", _mend_for(key, rules))
+                self._error((case, key), f"unknown key {excerpt(key)}{where}", _fix_for(key, rules))
             elif not rules[key].accepts(value):
                 self._error((case, key), f"'{key}'{where} must be {rules[key].wanted}")
             else:
-                sound[key] = str(value).lower() if key == "compare" else value
-        return sound
+                valid[key] = str(value).lower() if key == "compare" else value
+        return valid
 
     def _machine_named(self, name: str) -> str | None:
         position = None, "machine"
@@ -189,7 +285,7 @@ def _case(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> Case:
     return Case(**merged, expects_something=expects)
 
 
-def _mend_for(key: str, rules: Mapping[str, Rule]) -> str:
+def _fix_for(key: str, rules: Mapping[str, Rule]) -> str:
     if key in CASE_KEYS:
         return "it belongs in a [[case]]"
     if key in TOP_KEYS:

@@ -11,17 +11,17 @@ from pathlib import Path
 from textwrap import indent
 
 from avm.files.file_kinds import has_program_suffix
+from avm.grading.destinations import check_destinations, copies_beside
+from avm.grading.downloads import feedback_name
 from avm.grading.marks import Grade
-from avm.grading.reports.destinations import check_destinations, copies_beside
-from avm.grading.reports.summary import (
+from avm.grading.reports import (
     NOT_THE_STUDENTS_FAULT,
     account,
     assembly_text,
     messages_text,
     score_text,
 )
-from avm.grading.submissions.course_names import feedback_name
-from avm.grading.submissions.students import Submission
+from avm.grading.submissions import Submission
 from common.diagnostics import Diagnostic, Refused, printable
 
 _ARCHIVE_COMMENT = b"Feedback from avm grade"

@@ -13,9 +13,9 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping, 
 from typing import Literal, NamedTuple
 
 from avm.files.file_kinds import PROGRAM_SUFFIXES
-from avm.grading.reports.sheet import Sheet, SheetCell, cell_at, folded
-from avm.grading.submissions.course_names import Student, System, blackboard_stem, canvas_readings
-from avm.grading.submissions.students import Submission
+from avm.grading.downloads import Student, System, blackboard_stem, canvas_readings
+from avm.grading.sheet import Sheet, SheetCell, cell_at, folded
+from avm.grading.submissions import Submission
 from common.diagnostics import Diagnostic, Refused, Severity, excerpt
 
 Rows = frozenset[int]  # one student's row, or the rows of a group's members

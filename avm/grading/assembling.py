@@ -11,12 +11,11 @@ from attrs import evolve
 
 from avm.files.assembler_process import Assembled, asm_command, confinement_text, parse_answer
 from avm.files.loader import load
+from avm.grading.cases import Settings, Spec
 from avm.grading.host import is_out_of_reach, reports_no_memory
 from avm.grading.marks import Verdict, gist
-from avm.grading.runs.child import Cancelled, Child, Died, Overran
-from avm.grading.runs.settings import Settings
-from avm.grading.specs.cases import Spec
-from avm.grading.submissions.students import Submission
+from avm.grading.processes import Cancelled, Child, Died, Overran
+from avm.grading.submissions import Submission
 from common.detect import object_machine, program_text, source_machine
 from common.diagnostics import Diagnostic, Refused, counted
 from common.machines import NAMES, instruction_set

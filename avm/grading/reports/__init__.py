@@ -1,1 +1,0 @@
-"""What is made from the grades: text for people, and files for other programs."""

@@ -1,1 +1,0 @@
-"""Building and running the submissions, in processes that may die or hang at no cost to the others."""
