@@ -67,7 +67,7 @@ class _Session:
         return code if is_packed else code or EXIT_REFUSED
 
     def _record(self, solution: str, stop: Event) -> int:
-        from avm.grading.recording import record
+        from avm.grading.recording import record  # it loads tomlkit, which most gradings do not need
 
         request, spec = self._request, self._spec
         settings = request.settings._replace(keep_outcomes=True)
@@ -86,7 +86,7 @@ class _Session:
         return EXIT_DONE
 
     def _pack(self, path: str) -> bool:
-        from avm.grading.autograder import autograder_zip, time_warnings
+        from avm.grading.autograder import autograder_zip, time_warnings  # importlib.metadata is slow to load
 
         # Gradescope runs each submission in a container of its own.
         options = self._request.options_for_autograder() + ["--run-commands"] * bool(self._spec.compile)
