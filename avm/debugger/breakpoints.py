@@ -25,7 +25,7 @@ class Breakpoint(NamedTuple):
     enabled: bool = True
     temporary: bool = False  # it is deleted once it has stopped the program
     ignore: int = 0  # how many more times it lets the program pass
-    more_addresses: tuple[int, ...] = ()  # a line in a macro has an instruction at each use
+    more_addresses: tuple[int, ...] = ()  # a line in a macro has an instruction for each macro call
 
     @property
     def addresses(self) -> tuple[int, ...]:

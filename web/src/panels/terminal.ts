@@ -10,8 +10,9 @@ import { h } from "../dom";
 import type { ConsoleUpdate } from "../protocol";
 
 const SIZE = { cols: 132, rows: 40, scrollback: 960 };
-const MOST_STYLED_PIECES = 5000; // earlier lines lose their colours, or drawing would take too long
+const MOST_STYLED_PIECES = 2500; // earlier lines lose their colours, or drawing would take too long
 const MOST_BACKLOG = 1 << 20; // characters that the emulator has yet to read
+const PORTION = 4096; // characters; the emulator lets the page respond only between two writes
 const IDLE_SHARE = 3; // during a run, wait this many times as long as the last drawing took
 
 const RESET = "\x18\x1bc";
@@ -83,9 +84,13 @@ export class Terminal {
     }
     const size = text.length + 1;
     this.backlog += size;
+    // A terminal hides what has scrolled off above a cleared screen, but here both would be in view.
+    const all = text.replaceAll(CLEAR_SCREEN, CLEAR_SCREEN + CLEAR_SCROLLBACK);
+    let start = 0;
+    for (; start + PORTION < all.length; start += PORTION)
+      this.emulator.write(all.slice(start, start + PORTION));
     this.written = new Promise((resolve) => {
-      // A terminal hides what has scrolled off above a cleared screen, but here both would be in view.
-      this.emulator.write(text.replaceAll(CLEAR_SCREEN, CLEAR_SCREEN + CLEAR_SCROLLBACK), () => {
+      this.emulator.write(all.slice(start), () => {
         this.backlog -= size;
         this.hasGap = hasGap;
         this.drawSoon(isHurried);
