@@ -1,11 +1,9 @@
-"""The assembler: source text to object files, for every machine."""
+"""The assembler: source text to object files, for every machine. `assembler.py` shows the stages."""
 
-from asm.assembler import Assembly, assemble
-from asm.listings import listing
-from asm.source_tools import disassemble, format_source
+from asm.assembler import assemble
+from asm.disassembler import disassemble
+from asm.formatter import format_source
+from asm.output import Assembly, listing
 from common.diagnostics import Diagnostic, Refused
-from common.lazy_attrs import complete
-
-complete(Diagnostic)
 
 __all__ = ["Assembly", "Diagnostic", "Refused", "assemble", "disassemble", "format_source", "listing"]

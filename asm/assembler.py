@@ -1,58 +1,41 @@
-"""Source text to an object file."""
+"""The assembler's pipeline. A source passes once through each stage, whatever its machine:
+
+common/lexer.py      text to tokens
+macros.py            macros and includes, on tokens
+language.py          tokens to statements, with operands.py for expressions and symbols.py for names
+layout.py            addresses and cells
+output.py            the map and the listing, beside the language's object format
+"""
 
 import gc
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from attrs import field, frozen
-
-from asm.dialect import has_directives, has_expressions
-from asm.includes import NO_FILES, Includes
+from asm import advice
+from asm.detection import machine_of, naming_the_cause
+from asm.includes import Includes
+from asm.layout import Layout
+from asm.machines import language_for
+from asm.macros import Expander
+from asm.mistakes import Mistake
+from asm.output import Assembly, Definition, assembly_of, definitions_in
 from asm.source import Source
-from asm.syntax import Syntax, syntax_for
-from common import sourcemap
-from common.detect import object_machine, source_machine
 from common.diagnostics import Diagnostic, Refused
-from common.image import Image
-from common.isa import InstructionSet
-from common.limits import MAX_FILE_BYTES
-from common.machines import check_machine, instruction_set
-from common.non_programs import naming_the_cause, refuse_non_program
-from common.sourcemap import SourceMap, Symbol
+from common.lexer import join
+from common.machines import check_machine
+from common.numbers import parse_decimal
+from common.origin import Origin
 from common.text import split_lines
 
-if TYPE_CHECKING:
-    from asm.directives.expansion import Expansion
 
+class Analysis(NamedTuple):
+    """What an editor needs to know of a program, which mostly has errors while it is being typed."""
 
-@frozen
-class Assembly:
-    """An assembled program. `text` is its object file."""
-
-    machine: str
-    text: str
-    warnings: tuple[Diagnostic, ...]
-    image: Image
-    source_map: SourceMap
-    expansion: "Expansion | None" = field(default=None, eq=False, repr=False)  # if it used the directives
-    isa: InstructionSet = field(kw_only=True, eq=False, repr=False)
-
-    @isa.default
-    def _built_in_isa(self) -> InstructionSet:
-        return instruction_set(self.machine)
-
-    @property
-    def map_text(self) -> str:
-        """The map file, which gives `avm` the source's lines and labels."""
-        return sourcemap.write(self.source_map, [self.text.removesuffix("\n")])
-
-    @property
-    def expanded(self) -> str:
-        """Source for the same object file, without constants, expressions, macros and includes."""
-        lines = self.expansion.plain_lines() if self.expansion else self.source_map.source
-        return "".join(line + "\n" for line in lines)
+    machine: str | None
+    diagnostics: Sequence[Diagnostic]
+    symbols: Sequence[Definition]
 
 
 def assemble(
@@ -69,75 +52,109 @@ def assemble(
 
     `.include` and `.loc` reach only what lies in the `include` folders, and the texts in `files`, by name.
     """
-    return assemble_with(
-        text,
-        name,
-        check_machine(machine) if machine else None,
-        classic,
-        strict,
-        Includes.given(include, files),
-    )
+    asked = check_machine(machine) if machine else None
+    return assemble_with(text, name, asked, classic, strict, Includes.given(include, files))
 
 
 def assemble_with(
     text: str, name: str, machine: str | None, classic: bool, strict: bool, includes: Includes
 ) -> Assembly:
     lines = split_lines(text)
-    syntax = syntax_for(machine_of(lines, name, machine, includes))
-    with naming_the_cause(lines, name):
-        image, source_map, diagnostics, expansion = _translate(
-            Source(name, lines, classic, strict), syntax, includes
-        )
-        if any(found.severity == "error" for found in diagnostics):
-            raise _refusal(diagnostics, syntax, classic)
-    object_text = syntax.isa.write(image)
-    if len(object_text.encode("utf-8", "backslashreplace")) > MAX_FILE_BYTES:
-        message = f"the object file would be larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
-        raise Refused(Diagnostic(message, name, 1))
-    return Assembly(
-        syntax.isa.name, object_text, tuple(diagnostics), image, source_map, expansion, isa=syntax.isa
-    )
+    machine = machine_of(lines, name, machine, includes)
+    with _collector_paused(), naming_the_cause(lines, name):
+        translation = Translation(Source(name, lines, includes, classic, strict), machine)
+        assembly = translation.assembly()
+        translation.release()
+        return assembly
 
 
-def _refusal(diagnostics: Sequence[Diagnostic], syntax: Syntax, classic: bool) -> Refused:
-    from asm.directives.advice import about_directives, under_classic
-    from asm.directives.language import Language
-
-    if classic:
-        return Refused(*under_classic(diagnostics, Language(syntax.isa, syntax.dialect)))
-    return Refused(*about_directives(diagnostics))
-
-
-def outline(
-    text: str, name: str, machine: str | None, classic: bool, includes: Includes
-) -> tuple[str | None, Sequence[Symbol]]:
-    """The machine and the symbols of a program that may have errors, as far as they can be told."""
-    lines, found = split_lines(text), None
-    try:
-        found = machine_of(lines, name, machine, includes)
-        return found, _translate(Source(name, lines, classic), syntax_for(found), includes)[1].symbols
-    except Refused:
-        return found, ()
-
-
-def uses_directives(lines: Sequence[str], syntax: Syntax) -> bool:
-    """Or expressions. Other programs do not even load the layer that handles them."""
-    text = "\n".join(lines)
-    return has_directives(text) or has_expressions(text, syntax.dialect)
-
-
-def _translate(
-    source: Source, syntax: Syntax, includes: Includes
-) -> "tuple[Image, SourceMap, list[Diagnostic], Expansion | None]":
+def analyse(text: str, name: str, machine: str | None, classic: bool, includes: Includes) -> Analysis:
+    """Never raises `Refused`: it tells as much as can be told."""
+    lines, found, translation = split_lines(text), None, None
     with _collector_paused():
-        if source.classic or not uses_directives(source.lines, syntax):
-            image, code_lines, data_lines, symbols = syntax.translate(source)
-            source_map = SourceMap(source.file, source.lines, code_lines, data_lines, symbols)
-            return image, source_map, source.in_order(), None
-        from asm.directives.expansion import Expansion
+        try:
+            found = machine_of(lines, name, machine, includes)
+            with naming_the_cause(lines, name):
+                translation = Translation(Source(name, lines, includes, classic), found)
+                diagnostics: Sequence[Diagnostic] = translation.assembly().warnings
+        except Refused as refusal:
+            diagnostics = refusal.diagnostics
+        return Analysis(found, diagnostics, translation.definitions() if translation else ())
 
-        expansion = Expansion(source, syntax, includes)
-        return expansion.translation.image, expansion.source_map(), expansion.diagnostics, expansion
+
+class Translation:
+    """One source on its way through the stages."""
+
+    def __init__(self, source: Source, machine: str) -> None:
+        self.source, self._make_language = source, language_for(machine)
+        self.language = self._make_language(source)
+        self.expander = Expander(self.language)
+        self.layout: Layout | None = None
+
+    def assembly(self) -> Assembly:
+        """Raises `Refused`."""
+        source = self.source
+        self._expand()
+        language = self.language
+        language.lines = language.arrange(self.expander.lines)
+        if source.failed:  # after a mistake in a directive, the parser could only add misleading messages
+            raise Refused(*source.diagnostics())
+        layout = self._lay_out()
+        image = language.image(layout)
+        locs = self._locs()
+        language.operands.report_faults()
+        if language.label_style == "colon optional" and not source.classic:
+            advice.warn_of_misreadings(language, self.expander)
+        if any(severity == "error" for severity, _ in source.findings):
+            if source.classic:
+                advice.explain_classic(language)
+            else:
+                advice.improve_help(language, self.expander)
+            raise Refused(*source.diagnostics())
+        return assembly_of(image, layout, locs, self.expander.has_directives())
+
+    def definitions(self) -> list[Definition]:
+        if self.layout is None:
+            with suppress(Refused):
+                self.language.lines = self.language.lines or self.expander.lines
+                self._lay_out()
+        return definitions_in(self.language)
+
+    def release(self) -> None:
+        """The stages refer to each other. Parting them frees a large program at once."""
+        for stage in (self.language, self):
+            vars(stage).clear()
+
+    def _expand(self) -> None:
+        self.expander.expand()
+        while self.expander.names_collide() and not self.source.failed:
+            # Now that all files have been read, the names that macros make up can avoid theirs.
+            self.source.trail.clear()
+            self.language = self._make_language(self.source)
+            self.expander = Expander(self.language)
+            self.expander.expand()
+
+    def _lay_out(self) -> Layout:
+        self.layout = Layout(self.language)
+        self.language.operands.define_constants(self.expander.constants)
+        self.language.parse_all(self.language.lines)
+        self.language.finish()
+        self.layout.settle()
+        return self.layout
+
+    def _locs(self) -> list[Origin | None]:
+        """The compiler's line that each `.loc` names. Its number is decimal, or else an expression."""
+        locs: list[Origin | None] = []
+        for file, tokens, end in self.expander.locs:
+            number = parse_decimal(join(tokens).text) if tokens else None
+            try:
+                number = self.language.operands.value_of(tokens, end) if number is None else number
+                if number is not None and not 0 <= number < 1 << 31:
+                    raise Mistake(join(tokens), "out-of-range", "a line's number is 1 or more, or 0 for none")
+            except Mistake as mistake:
+                self.source.report(mistake)
+            locs.append(Origin(file, number) if number else None)
+        return locs
 
 
 @contextmanager
@@ -150,18 +167,3 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def machine_of(lines: Sequence[str], name: str, asked: str | None, includes: Includes = NO_FILES) -> str:
-    """The machine of a source file. Raises `Refused` for what is not source."""
-    refuse_non_program(lines, name, asked)
-    with naming_the_cause(lines, name):
-        # The content alone decides here: source may be called anything.
-        if object_machine(lines, name + ".asm", asked):
-            help = "run it with avm, or read it with asm --disassemble"
-            raise Refused(Diagnostic("this is an object file, not assembly source", name, 1, help=help))
-        if asked or not has_directives("\n".join(lines)):
-            return asked or source_machine(lines, name)
-        from asm.directives.detection import machine_behind_directives
-
-        return machine_behind_directives(name, lines, includes)

@@ -60,7 +60,7 @@ class Includes(NamedTuple):
         if self._reads_disk:
             return "only the program's own files and those of the include folders can be included here"
         if self.stored:
-            return "give the name of one of the stored programs"
+            return "give the name of one of the files that were passed with the program"
         return "no other file can be read here: asm.assemble needs include=[folder] or files={name: text}"
 
     @property

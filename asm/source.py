@@ -1,169 +1,252 @@
-"""A source file being assembled, and the messages that it has earned."""
+"""A program's files and lines, and the mistakes that have been found in them."""
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from os.path import dirname, join, normpath
 from typing import NamedTuple
 
-from common.diagnostics import Diagnostic, Refused, Severity, closest, excerpt
-from common.limits import too_much_code
+from asm.includes import NO_FILES, Found, Includes
+from asm.mistakes import Mistake
+from common.detect import object_machine
+from common.diagnostics import Diagnostic, Edit, Refused, Related, Severity, closest, excerpt, shortened
+from common.lexer import Lexicon, Token, spelling
+from common.limits import MAX_FILE_BYTES
+from common.origin import Origin
+from common.text import split_lines
 
-# Each suggestion searches all names, so a file of nothing but errors must not get one for each.
-_MOST_SUGGESTION_WORK = 300_000
-# Each message quotes its line, so junk could otherwise earn messages that fill the memory.
+# Each message quotes its line, so a file of junk could otherwise get messages that fill the memory.
 MOST_MESSAGES = 100_000
 MOST_MESSAGES_A_LINE = 20
-
-_TYPOGRAPHIC = {
-    **dict.fromkeys("\u201c\u201d\u201e\u201f\xab\xbb", ("a curly quote", '"')),
-    **dict.fromkeys("\u2018\u2019\u201a\u201b\xb4", ("a curly quote", "'")),
-    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", ("a typographic dash", "-")),
-}
-_ANY_TYPOGRAPHIC = re.compile(f"[{''.join(_TYPOGRAPHIC)}]")
-_TWO_SIGNS = re.compile(r"[+-]{2,}[0-9]+")
-_FOREIGN = re.compile(r"[^\t -~]")
+# Each suggestion searches all names, so a file of nothing but errors must not get one for each.
+_MOST_SUGGESTION_WORK = 300_000
+_LONGEST_FILE_NAME_SHOWN = 200
+_LONGEST_LINE_SHOWN = 100
 
 
-class Token(NamedTuple):
-    text: str
-    line: int
-    column: int
+class Line:
+    """A line of the program. In a macro's body, `text` has the arguments filled in."""
+
+    __slots__ = ("_tail", "_tokens", "lexicon", "loc", "origin", "text")
+
+    def __init__(
+        self,
+        text: str,
+        origin: Origin,
+        lexicon: Lexicon,
+        loc: int = 0,
+        tokens: list[Token] | None = None,
+        tail: str | None = None,
+    ) -> None:
+        """Tokens that the lexer has not just made of the text come with their tail."""
+        self.text = text
+        self.origin = origin
+        self.loc = loc  # which `.loc` holds here, counted from 1
+        self.lexicon = lexicon
+        self._tokens = tokens
+        self._tail = tail
+
+    @property
+    def tokens(self) -> list[Token]:
+        """They are made on demand, since a parser may recognise a line that it has seen before."""
+        if self._tokens is None:
+            self._tokens = self.lexicon.tokens(self.text, self.origin)
+        return self._tokens
+
+    @property
+    def tail(self) -> str:
+        """What follows the last token: blanks, and the comment."""
+        if self._tail is None:
+            self._tail = self.text[self.tokens[-1].end - 1 :] if self.tokens else self.text
+        return self._tail
+
+    def having(self, tokens: list[Token], tail: str = "") -> "Line":
+        """A line at the same place, with other tokens."""
+        return Line(spelling(tokens) + tail, self.origin, self.lexicon, self.loc, tokens, tail)
 
 
-class Mistake(Exception):
-    """Raised to give up on a line. `Source.report` records it, and the next line starts afresh."""
-
-    def __init__(self, at: Token, message: str, help: str | None = None) -> None:
-        super().__init__(message)
-        self.at = at
-        self.help = help
+class Finding(NamedTuple):
+    severity: Severity
+    mistake: Mistake
 
 
 class Source:
-    def __init__(self, file: str, lines: Sequence[str], classic: bool = False, strict: bool = False) -> None:
-        self.file = file
-        self.lines = lines
-        self.classic = classic
-        self.diagnostics: list[Diagnostic] = []
+    """The main file, the files that it names, and the mistakes found so far. Each file is read once."""
+
+    def __init__(
+        self,
+        file: str,
+        lines: Sequence[str],
+        includes: Includes = NO_FILES,
+        classic: bool = False,
+        strict: bool = False,
+        makes_suggestions: bool = True,
+    ) -> None:
+        self.file, self.classic, self.strict = file, classic, strict
+        self.main = Found(file, file, includes.identity_of(file))
+        self.files: dict[str, Sequence[str]] = {file: lines}
+        self.loc_files: dict[str, Sequence[str]] = {}
+        self.trail: list[Line] = []  # every line that was read or that a macro gave, directives too
+        self.findings: list[Finding] = []
         self.failed = False
-        self.strict = strict
-        # By line, the columns of each number that was worked out from a label, as in `table+2`.
-        self.addresses: Mapping[int, Sequence[range]] = {}
-        self.respelt: dict[Token, str] = {}
-        self._suggestion_work = 0
-        self._messages_on: Counter[int] = Counter()
+        self._includes = includes
+        self._found: dict[tuple[str, str], Found | None] = {}
+        self._room = MAX_FILE_BYTES  # for all the other files together
+        self._makes_suggestions, self._suggestion_work = makes_suggestions, 0
 
-    def error(self, at: Token | int, message: str, help: str | None = None) -> None:
-        """`at` is a token, or the number of a line that is wrong as a whole."""
-        self._add("error", at, message, help)
-        self.failed = True
+    # Files.
 
-    def warn(self, at: Token | int, message: str, help: str | None = None) -> None:
-        self._add("warning", at, message, help, promoted=self.strict)
+    def find(self, name: Token) -> Found:
+        """The file that an `.include` names. Raises `Mistake`."""
+        if found := self._find(name):
+            return found
+        message = f"cannot find {excerpt(name.text, _LONGEST_FILE_NAME_SHOWN)} to include"
+        raise Mistake(name, "missing-file", message, self._includes.advice)
 
-    def advise(self, at: Token | int, message: str, help: str | None = None) -> None:
-        """A warning that `--strict` lets pass."""
-        self._add("warning", at, message, help)
+    def include(self, found: Found, name: Token) -> Sequence[str]:
+        """The file's lines. Raises `Mistake`."""
+        if found.name not in self.files:
+            self.files[found.name] = self._read(found, name, is_assembly=True)
+        return self.files[found.name]
+
+    def loc_file(self, name: Token) -> str:
+        """The name by which messages know a compiler's source. The file need not be readable."""
+        found = self._find(name)
+        shown = found.name if found else name.text
+        if found is self.main:
+            self.loc_files[shown] = self.files[shown]
+        elif shown not in self.loc_files:
+            try:
+                self.loc_files[shown] = self._read(found, name, is_assembly=False) if found else []
+            except Mistake:
+                self.loc_files[shown] = []
+        return shown
+
+    def text_at(self, origin: Origin) -> str | None:
+        lines = self.files.get(origin.file, ())
+        return lines[origin.line - 1] if 0 < origin.line <= len(lines) else None
+
+    def _find(self, name: Token) -> Found | None:
+        key = name.text, name.origin.file
+        if key not in self._found:
+            # The main file's text may have come from elsewhere, so it might not be found.
+            is_main = normpath(join(dirname(name.origin.file), name.text)) == normpath(self.file)
+            self._found[key] = self._includes.find(*key) or (self.main if is_main else None)
+        return self._found[key]
+
+    def _read(self, found: Found, name: Token, is_assembly: bool) -> list[str]:
+        def cannot(reason: str) -> Mistake:
+            shown = excerpt(name.text, _LONGEST_FILE_NAME_SHOWN)
+            return Mistake(name, "bad-include", f"cannot include {shown}: {reason}")
+
+        try:
+            text = self._includes.read(found) if self._room >= 0 else ""
+            self._room -= len(text)
+            lines = split_lines(text)
+            # A list of numbers looks like decimal machine language, but may well be a program's data.
+            is_object = is_assembly and text.startswith("#") and object_machine(lines[:2], "")
+        except Refused as refusal:
+            raise cannot(refusal.diagnostics[0].message) from None
+        if self._room < 0:
+            raise cannot(f"a program's files may hold {MAX_FILE_BYTES >> 20} MiB in all")
+        if is_object or "\0" in text[:10_000]:
+            raise cannot(f"it is {'an object' if is_object else 'a binary'} file, not source")
+        return lines
+
+    # Mistakes.
 
     def report(self, mistake: Mistake) -> None:
-        self.error(mistake.at, str(mistake), mistake.help)
+        self._add("error", mistake)
+        self.failed = True
 
-    def is_address(self, number: Token) -> bool:
-        """Whether the student wrote an expression with a label here, which is never meant as an offset."""
-        last = number.column + len(number.text) - 1
-        return any(last in columns for columns in self.addresses.get(number.line, ()))
+    def warn(self, mistake: Mistake) -> None:
+        self._add("error" if self.strict else "warning", mistake)
 
-    def respell(self, number: Token, text: str) -> None:
-        """Say how such an address is written as a plain literal, for `asm --expand`."""
-        self.respelt[number] = text
+    def advise(self, mistake: Mistake) -> None:
+        """A warning that `--strict` lets pass."""
+        self._add("warning", mistake)
 
-    def refuse_long_code(self, instruction_start: str, most: int) -> None:
-        """Before parsing: counting the lines that match a pattern takes a fraction of the time and memory."""
-        if len(self.lines) <= most:
-            return
-        starts = map(re.compile(instruction_start).match, self.lines)
-        numbers = (number for number, start in enumerate(starts, 1) if start)
-        if first_too_many := next(islice(numbers, most, None), None):
-            self.error(first_too_many, too_much_code(most))
-            raise Refused(*self.diagnostics)
+    def refusal(self, mistake: Mistake) -> Refused:
+        """For a mistake after which it makes no sense to go on."""
+        self.report(mistake)
+        return Refused(*self.diagnostics())
 
-    def did_you_mean(self, word: str, candidates: Iterable[str]) -> str | None:
-        match = self.closest(word, candidates)
-        return f"did you mean {match}?" if match else None
+    def rewind(self, findings: int, failed: bool) -> None:
+        """Forgets what was found since then, before the same work is done again."""
+        del self.findings[findings:]
+        self.failed, self._suggestion_work = failed, 0
 
     def closest(self, word: str, candidates: Iterable[str]) -> str | None:
-        if self._suggestion_work > _MOST_SUGGESTION_WORK:
+        if self._suggestion_work > _MOST_SUGGESTION_WORK or not self._makes_suggestions:
             return None
         names = list(candidates)
         self._suggestion_work += len(names)
         return closest(word, names)
 
-    def in_order(self) -> list[Diagnostic]:
-        return sorted(self.diagnostics, key=lambda found: (found.line or 0, found.column or 0))
+    def diagnostics(self) -> list[Diagnostic]:
+        """In the order of the program. A mistake in a macro's body is told once, not at each call."""
+        told: dict[object, Finding] = {}
+        counts = Counter[Origin]()
+        for finding in self.findings:
+            origin, token = finding.mistake.origin, finding.mistake.token
+            counts[origin] += 1
+            if counts[origin] <= MOST_MESSAGES_A_LINE or not told:
+                column = token.column if token and not origin.macro else None
+                told.setdefault((origin.file, origin.line, column, finding.mistake.message), finding)
+        expanded = {line.origin: line for line in self.trail if line.origin.macro} if told else {}
+        return [self._diagnostic(*each, expanded) for each in sorted(told.values(), key=_position)]
 
-    def _add(
-        self, severity: Severity, at: Token | int, message: str, help: str | None, promoted: bool = False
-    ) -> None:
-        line, column, length = (at, None, 1) if isinstance(at, int) else (at.line, at.column, len(at.text))
-        self._messages_on[line] += 1
-        # A first error is never dropped, or the file would pass.
-        is_spare = self.failed or severity == "warning"
-        is_full = len(self.diagnostics) >= MOST_MESSAGES
-        if is_full and self.failed:
-            last = Diagnostic(f"giving up after {MOST_MESSAGES:,} messages", self.file, line)
-            raise Refused(*self.in_order(), last)
-        if is_spare and (is_full or self._messages_on[line] > MOST_MESSAGES_A_LINE):
-            return
-        shown = self.lines[line - 1] if 0 < line <= len(self.lines) else None
-        severity = "error" if promoted else severity
-        self.diagnostics.append(
-            Diagnostic(message, self.file, line, column, length or 1, severity, shown, help)
+    def _add(self, severity: Severity, mistake: Mistake) -> None:
+        findings = self.findings
+        if len(findings) >= MOST_MESSAGES and self.failed:
+            message = f"giving up after {MOST_MESSAGES:,} messages"
+            raise Refused(*self.diagnostics(), Diagnostic(message, *mistake.origin[:2], code="too-large"))
+        is_full = len(findings) >= MOST_MESSAGES or (
+            len(findings) >= MOST_MESSAGES_A_LINE
+            and findings[-MOST_MESSAGES_A_LINE].mistake.origin
+            == mistake.origin
+            == findings[-1].mistake.origin
+        )
+        # The first error is never dropped, or the file would pass.
+        if not is_full or (severity == "error" and not self.failed):
+            findings.insert(0 if is_full else len(findings), Finding(severity, mistake.with_traceback(None)))
+
+    def _diagnostic(self, severity: Severity, mistake: Mistake, expanded: dict[Origin, Line]) -> Diagnostic:
+        origin, token, written = mistake.origin, mistake.token, self.text_at(mistake.origin)
+        notes, related = origin.notes(), origin.related()
+        if line := expanded.get(origin):
+            became = ("".join(each.gap + each.shown for each in line.tokens) + line.tail).strip()
+            if became not in (written or ""):
+                shown = shortened(" ".join(became.split()), _LONGEST_LINE_SHOWN)
+                notes = (f"here the line reads: {shown}", *notes)
+        if mistake.definition:
+            related = (Related("definition", "it is defined here", *span_of(mistake.definition)), *related)
+        column, length = (token.column, max(1, token.end - token.column)) if token else (None, 1)
+        place = origin.file, origin.line, column, length
+        fix = self._edit(*mistake.fix) if mistake.fix else None
+        return Diagnostic(
+            mistake.message, *place, severity, written, mistake.help, notes, mistake.code, related, fix
         )
 
-
-def typographic_mistake(token: Token, only: str | None = None) -> Mistake | None:
-    """Names the first character that a word processor put in place of a plain one, or of `only`."""
-    for match in _ANY_TYPOGRAPHIC.finditer(token.text):
-        name, plain = _TYPOGRAPHIC[match[0]]
-        if only in (None, plain):
-            at = Token(match[0], token.line, token.column + match.start())
-            return Mistake(at, f"{at.text} is {name} (U+{ord(at.text):04X})", f"type a plain {plain} instead")
-    return None
+    def _edit(self, token: Token, text: str) -> Edit | None:
+        """None for text that a macro has put together, as it stands nowhere in a file."""
+        file, line, column, length = span_of(token)
+        there = (self.text_at(token.written.origin) or "")[column - 1 : column - 1 + length]
+        return Edit(file, line, column, length, text) if there == token.shown else None
 
 
-def foreign_character(token: Token, place: str) -> Mistake | None:
-    """Names the first character that is not plain ASCII: it may be invisible, or look like another."""
-    if match := _FOREIGN.search(token.text):
-        at = Token(match[0], token.line, token.column + match.start())
-        return typographic_mistake(at) or Mistake(at, f"{_named(at.text)} cannot stand in {place}")
-    return None
+class Span(NamedTuple):
+    file: str
+    line: int
+    column: int
+    length: int
 
 
-def unexpected(
-    token: Token, expected: str, comment_mark: str | None = None, help: str | None = None
-) -> Mistake:
-    """The kindest way to say that a token is not what the syntax needs. `help` is for want of a better."""
-    if not token.text.startswith('"') and (mistake := typographic_mistake(token)):
-        return mistake
-    found = excerpt(token.text) if token.text else "the end of the line"
-    if token.text.startswith("'"):
-        found = found[1:-1]  # it has quotes of its own
-    if not token.text.startswith('"') and (foreign := foreign_character(token, expected)):
-        named = _named(foreign.at.text)
-        found = named if len(token.text) == 1 else f"{found}, which contains {named}"
-    if _TWO_SIGNS.fullmatch(token.text):
-        help = "a number has one sign at most"
-    elif comment_mark and looks_like_comment(token.text):
-        help = f"a comment starts with {comment_mark}"
-    return Mistake(token, f"expected {expected}, found {found}", help)
+def span_of(token: Token) -> Span:
+    """Where the token was typed. For an argument of a macro, that is in the call."""
+    written = token.written
+    return Span(written.origin.file, written.origin.line, written.column, written.end - written.column)
 
 
-def looks_like_comment(word: str) -> bool:
-    """Whether it would start a comment in some assembly language."""
-    return word.startswith((";", "//", "/*", "#", "--")) and not _TWO_SIGNS.fullmatch(word)
-
-
-def _named(character: str) -> str:
-    return f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".rstrip()
+def _position(finding: Finding) -> list[int]:
+    origin, token = finding.mistake.origin, finding.mistake.token
+    return [*reversed([step.line for step in origin.chain()]), token.column if token else 0]

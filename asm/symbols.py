@@ -1,44 +1,92 @@
-"""Names and their values, resolved the same way for every machine."""
+"""The symbol table: every name of a program, with its definition, its references and its value."""
 
-from typing import cast
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Literal
 
-from asm.source import Source, Token
-from common.diagnostics import excerpt
-from common.sourcemap import Symbol, SymbolKind
+from asm.mistakes import Mistake, line_of
+from asm.source import Source
+from common.lexer import Token
+
+Kind = Literal["code", "data", "constant", "macro"]
+
+# The name spaces that every language has. Those of its labels are its own.
+CONSTANT, MACRO, SUBSTITUTION = "constant", "macro", "substitution"
+
+
+class Symbol:
+    __slots__ = ("kind", "name", "references", "size", "value")
+
+    def __init__(self, name: Token, kind: Kind) -> None:
+        self.name = name  # the token that defines it
+        self.kind = kind
+        self.value: int | None = None  # until the layout gives it one
+        self.size = 0 if kind == "constant" else 1  # the cells that a data label covers
+        self.references: list[Token] = []
 
 
 class Symbols:
-    """One name space. `noun` is what the machine calls its names: label, variable, symbol."""
+    """Names live in name spaces, each called by the noun that messages use: "label", "variable"."""
 
-    def __init__(self, source: Source, noun: str = "label") -> None:
+    def __init__(self, source: Source, nouns: Mapping[Kind, str], ignores_case: bool) -> None:
         self.source = source
-        self.noun = noun
-        self.defined: dict[str, Symbol] = {}
-        self._excused: set[str] = set()
+        self.ignores_case = ignores_case
+        self.spaces: dict[str, dict[str, Symbol]] = {
+            noun: {} for noun in (*nouns.values(), CONSTANT, MACRO, SUBSTITUTION)
+        }
+        # The definition of such a name was wrong and has its message, so its uses must not add more.
+        self.excused: set[tuple[str, str]] = set()
+        # The values that were read in this pass of the layout. If one changes, another pass is needed.
+        self.assumed: list[tuple[Symbol, int | None]] = []
 
-    def define(self, name: Token, kind: SymbolKind, value: int, size: int = 1, lenient: bool = False) -> bool:
-        """False for a duplicate, where the first wins. It is an error, or a warning if `lenient`."""
-        if first := self.defined.get(name.text):
-            report = self.source.warn if lenient else self.source.error
-            message = f"duplicate {self.noun} {excerpt(name.text)}: line {first.line} defines it already"
-            report(name, message, "give one of them another name")
-            return False
-        self.defined[name.text] = Symbol(name.text, kind, value, name.line, size)
-        return True
+    def __iter__(self) -> Iterator[Symbol]:
+        return (symbol for space in self.spaces.values() for symbol in space.values())
 
-    def move(self, name: str, value: float) -> None:
-        """Give a defined name its final value, once the layout is known. A float is no cell's address."""
-        symbol = self.defined[name]._replace(value=cast(int, value))
-        self.defined[name] = symbol._replace(size=0) if isinstance(value, float) else symbol
+    def key(self, name: str) -> str:
+        """Equal for all spellings of one name."""
+        return name.lower() if self.ignores_case else name
 
-    def excuse(self, name: str) -> None:
-        """The name's definition was wrong and is reported, so its uses must not add errors."""
-        self._excused.add(name)
+    def define(self, name: Token, kind: Kind, noun: str, is_lenient: bool = False) -> Symbol | None:
+        """None for a duplicate, where the first wins. That is an error, or a warning if `is_lenient`."""
+        symbol = Symbol(name, kind)
+        first = self.spaces[noun].setdefault(self.key(name.text), symbol)
+        if first is symbol:
+            return symbol
+        first.references.append(name)
+        message = f"duplicate {noun} {name.quoted}: {line_of(first.name, name)} defines it already"
+        help = "give one of them another name"
+        if noun == CONSTANT:
+            help = "a constant is defined once, and keeps its value"
+        mistake = Mistake(name, "duplicate-name", message, help, definition=first.name)
+        (self.source.warn if is_lenient else self.source.report)(mistake)
+        return None
 
-    def resolve(self, use: Token, help: str | None = None, adjective: str = "undefined") -> Symbol | None:
-        """None for an unknown name, which is reported with a likely spelling, or else with `help`."""
-        symbol = self.defined.get(use.text)
-        if symbol is None and use.text not in self._excused:
-            suggestion = self.source.did_you_mean(use.text, self.defined)
-            self.source.error(use, f"{adjective} {self.noun} {excerpt(use.text)}", suggestion or help)
+    def excuse(self, noun: str, names: Iterable[Token]) -> None:
+        self.excused.update((noun, name.text) for name in names)
+
+    def get(self, name: str, noun: str) -> Symbol | None:
+        return self.spaces[noun].get(name.lower() if self.ignores_case else name)
+
+    def refer(self, use: Token, noun: str) -> Symbol | None:
+        """Looks a name up, and notes the reference."""
+        if symbol := self.get(use.text, noun):
+            symbol.references.append(use)
         return symbol
+
+    def resolve(
+        self, use: Token, noun: str, help: str | None = None, verb: str = "undefined"
+    ) -> Symbol | None:
+        """As `refer`, but an unknown name is reported, with a likely spelling or else with `help`."""
+        symbol = self.refer(use, noun)
+        if symbol is None and (noun, use.text) not in self.excused:
+            mistake = Mistake(use, "undefined-name", f"{verb} {noun} {use.quoted}", help)
+            self.source.report(mistake.suggesting(self.closest(use, noun)))
+        return symbol
+
+    def value(self, symbol: Symbol) -> int | None:
+        """Its value so far. During the layout, a label further on has that of the pass before, or None."""
+        self.assumed.append((symbol, symbol.value))
+        return symbol.value
+
+    def closest(self, use: Token, *nouns: str) -> str | None:
+        names = (symbol.name.shown for noun in nouns for symbol in self.spaces[noun].values())
+        return self.source.closest(use.shown, names)

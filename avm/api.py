@@ -16,9 +16,6 @@ from avm.engines.run import EXIT_CODES, Engine, Run
 from avm.files.loader import load
 from common.diagnostics import Diagnostic
 from common.diagnostics import Refused as Refused  # the package gets all of its names from here
-from common.lazy_attrs import complete
-
-complete(Diagnostic)
 
 Ending = Literal["halted", "fault", "limit"]
 

@@ -1,4 +1,4 @@
-"""What the layer of directives costs: programs without it, many uses, explosions, and 3AA's floats."""
+"""What directives cost: many macro calls and explosions. Also 3AA's floats."""
 
 import sys
 
@@ -6,10 +6,7 @@ import pytest
 
 import asm
 import avm
-from asm.assembler import uses_directives
-from asm.syntax import syntax_for
 from benchmarks.measuring import best_seconds, peak_memory, process
-from benchmarks.test_toolchain import long_program
 
 REFUSE = """\
 import asm, sys
@@ -29,30 +26,18 @@ left con {rounds}
 """
 
 
-def many_uses(uses):
-    """Each use has a label of its own, an expression and a nested use. It prints how many there are."""
+def many_calls(calls):
+    """Each call has a label of its own, an expression and a nested call. It prints how many there are."""
     macros = (
         ".equ ONE, 1\n.macro add n\niadd n, r1\n.endm\n"
         ".macro step n, cell\nicmp r1, 0\nblt over\nadd (ONE + n - n)\nover: icopy table+cell, r0\n.endm\n"
     )
-    lines = "".join(f"step {number}, {number % 100}\n" for number in range(uses))
+    lines = "".join(f"step {number}, {number % 100}\n" for number in range(calls))
     return f"{macros}INT\ntable: [100]\nCODE\n{lines}iprint r1\n"
 
 
-@pytest.mark.parametrize("comment", ["", " # x = f(a+1)"], ids=["bare", "commented"])
-def test_200000_lines_that_use_none_of_it(benchmark, comment):
-    """All that such a program pays is the search for directives and expressions."""
-    text = long_program(200_000).replace("\n", comment + "\n")
-    lines, syntax = text.splitlines(), syntax_for("ace")
-    search, whole = best_seconds(lambda: uses_directives(lines, syntax), lambda: asm.assemble(text), rounds=2)
-    assembly = benchmark.pedantic(asm.assemble, (text,), rounds=2)
-    benchmark.extra_info.update(seconds=whole, share_of_the_search=search / whole)
-    assert assembly.expansion is None and avm.run(assembly.text).output == "40000"
-    assert search / whole <= 0.1
-
-
-def test_ten_times_the_uses(benchmark):
-    few, many = many_uses(3_000), many_uses(30_000)
+def test_ten_times_the_calls(benchmark):
+    few, many = many_calls(3_000), many_calls(30_000)
     small, large = best_seconds(lambda: asm.assemble(few), lambda: asm.assemble(many))
     assembly = benchmark.pedantic(asm.assemble, (many,), rounds=1)
     benchmark.extra_info.update(seconds=large, times_as_long=large / small)
@@ -68,11 +53,11 @@ def test_ten_times_the_uses(benchmark):
 def test_an_explosion_against_one_small_program(benchmark, leaf, argument):
     steps = "".join(f".macro m{n + 1} a\nm{n} {argument}\nm{n} a\n.endm\n" for n in range(60))
     explosion, python = f".macro m0 a\n{leaf}.endm\n{steps}CODE nop\nm60 1\n", [sys.executable, "-c", REFUSE]
-    ours, usual = best_seconds(lambda: process(python, explosion), lambda: process(python, many_uses(1)))
+    ours, usual = best_seconds(lambda: process(python, explosion), lambda: process(python, many_calls(1)))
     benchmark.pedantic(process, (python, explosion), rounds=2)
     (megabytes, output), (usual_megabytes, _) = (
         peak_memory(python, explosion),
-        peak_memory(python, many_uses(1)),
+        peak_memory(python, many_calls(1)),
     )
     benchmark.extra_info.update(seconds=ours, times_as_long=ours / usual, megabytes=megabytes)
     assert b"limit" in output or b"at most" in output

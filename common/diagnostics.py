@@ -1,12 +1,15 @@
 """Messages as data, and as text for people or JSON for editors and graders."""
 
+import json
+import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import takewhile
 from operator import eq
 from typing import Any, Literal
+from unicodedata import combining, east_asian_width
 
-from common.lazy_attrs import frozen
+from attrs import asdict, frozen
 
 Severity = Literal["error", "warning", "note"]
 
@@ -19,8 +22,43 @@ _WIDEST_QUOTE = 160
 
 
 @frozen
+class Related:
+    """Another place that explains a message. Calls and includes are listed from the inside out."""
+
+    kind: Literal["definition", "call", "include"]
+    message: str
+    file: str
+    line: int
+    column: int | None = None
+    length: int = 1
+
+
+@frozen
+class Edit:
+    """`text` takes the place of `length` characters of one line. It may hold line ends."""
+
+    file: str
+    line: int
+    column: int
+    length: int
+    text: str
+
+    def apply(self, source: str) -> str:
+        """The file's text after the edit."""
+        lines = re.split(r"(?<=\n)|(?<=\r)(?!\n)", source)
+        old = lines[self.line - 1]
+        start = self.column - 1 + len(old) - len(old.lstrip("\ufeff"))  # a byte order mark has no column
+        text = self.text.replace("\n", "\r\n") if "\r\n" in source else self.text
+        lines[self.line - 1] = old[:start] + text + old[start + self.length :]
+        return "".join(lines)
+
+
+@frozen
 class Diagnostic:
-    """One message about a place in a file. Lines and columns count from 1."""
+    """One message about a place in a file. Lines and columns count from 1.
+
+    The texts are for people, and may be reworded. A program reads `code`, `related` and `fix`.
+    """
 
     message: str
     file: str
@@ -31,6 +69,9 @@ class Diagnostic:
     source_line: str | None = None
     help: str | None = None
     notes: tuple[str, ...] = ()
+    code: str | None = None  # the kind of mistake, such as "undefined-name"
+    related: tuple[Related, ...] = ()
+    fix: Edit | None = None
 
     def __str__(self) -> str:
         return render(self)
@@ -62,8 +103,8 @@ def abridged(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     counts = Counter(found.severity for found in hidden)
     rest = " and ".join(counted(counts[severity], f"more {severity}") for severity in sorted(counts))
     message = f"{rest} {'is' if len(hidden) == 1 else 'are'} not shown"
-    help = "mend these first, or see them all with --diagnostics json"
-    return [*shown, Diagnostic(message, hidden[0].file, severity="note", help=help)]
+    help = "fix these first, or see them all with --diagnostics json"
+    return [*shown, Diagnostic(message, hidden[0].file, severity="note", help=help, code="too-many-messages")]
 
 
 def shortened(text: str, most: int = 40) -> str:
@@ -81,19 +122,19 @@ def counted(number: int, noun: str) -> str:
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
-    from difflib import SequenceMatcher, get_close_matches
+    from difflib import SequenceMatcher, get_close_matches  # only a mistake needs it, and it loads slowly
 
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
     word = word.casefold()[:64]
     names = list(by_folded)
     if len(names) > _MOST_COMPARED:
-        # Comparing is slow, and a single slip leaves the front or the back of a word as it was.
+        # Comparing is slow, and a single typo leaves the front or the back of a word as it was.
         front, back = word[: len(word) // 2], word[len(word) // 2 + 1 :]
         names = [name for name in names if name.startswith(front) or name.endswith(back)]
         names = [name for name in names if abs(len(name) - len(word)) <= 1]
 
     def likeness(name: str) -> tuple[bool, float, int]:
-        """Swapped, doubled and undoubled letters are the commonest slips, and words start right."""
+        """Swapped, doubled and undoubled letters are the commonest typos, and words start right."""
         ratio = SequenceMatcher(None, name, word).ratio()
         return set(name) == set(word), ratio, sum(takewhile(bool, map(eq, name, word)))
 
@@ -122,19 +163,17 @@ def render(diagnostic: Diagnostic, colour: bool = False) -> str:
 
 
 def as_json(diagnostic: Diagnostic) -> str:
-    import json  # most runs have no message, so start-up need not pay for it
-
     return json.dumps(as_fields(diagnostic))
 
 
 def as_fields(diagnostic: Diagnostic) -> dict[str, object]:
-    from attrs import asdict
-
     return asdict(diagnostic)
 
 
 def from_fields(fields: dict[str, Any]) -> Diagnostic:
-    return Diagnostic(**{**fields, "notes": tuple(fields["notes"])})
+    related = tuple(Related(**place) for place in fields["related"])
+    fix = fields["fix"] and Edit(**fields["fix"])
+    return Diagnostic(**{**fields, "notes": tuple(fields["notes"]), "related": related, "fix": fix})
 
 
 def printable(text: str) -> str:
@@ -163,6 +202,6 @@ def _quote(line: str, column: int | None, length: int) -> tuple[str, str]:
 
 
 def display_width(text: str) -> int:
-    from unicodedata import combining, east_asian_width
-
+    if text.isascii():
+        return len(text)
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)

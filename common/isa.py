@@ -2,7 +2,8 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from common import objectfile
@@ -10,10 +11,6 @@ from common.image import Image
 
 # Tools treat these specially: `next` steps over a call, and a debugger stops at a pause.
 Flow = Literal["next", "jump", "call", "return", "halt", "pause"]
-
-# How much a line of source speaks for a machine: it could be its own; it has the machine's words, though
-# perhaps with a mistake; it is spelt as only this machine spells it.
-FAINT, LIKELY, STRONG = 2, 4, 5
 
 
 class Row(NamedTuple):
@@ -38,11 +35,6 @@ class Instruction(NamedTuple):
     operands: tuple[Operand, ...] = ()
 
 
-def any_of(words: Iterable[str]) -> str:
-    """A pattern for one of these words."""
-    return rf"(?:{'|'.join(words)})\b"
-
-
 class BadImage(Exception):
     """An image that no program can have. `index` counts items within the section."""
 
@@ -62,8 +54,8 @@ class InstructionSet(ABC):
     keywords: Sequence[str] = ()  # reserved words besides mnemonics and registers
     comment_marks: Sequence[str] = ()
     labels_ignore_case = False
+    jumps_to_lines = False  # whether a jump names a line of the source, counted from 0
     suffix = ".avm"
-    statement_pattern = "(?!)"  # fits every statement of a valid program, and need not be strict
 
     @abstractmethod
     def encode(self, instruction: Instruction) -> Sequence[int]:
@@ -82,17 +74,21 @@ class InstructionSet(ABC):
     ) -> str:
         """The instruction as source, using the labels that `code` and `data` have for addresses."""
 
-    def evidence(self, statement: str) -> int:
-        """0, FAINT, LIKELY or STRONG. A statement is a line up to its comment, or to a `"` for any quote."""
-        return 0
+    def target(self, instruction: Instruction, address: int) -> int | None:
+        """Where the jump or call at an address goes, if the instruction alone tells."""
+        row, operands = instruction
+        return operands[-1].value if row.flow in ("jump", "call") and operands else None
 
-    def well_formed(self, statements: Sequence[str]) -> list[bool]:
-        """For each of a file's statements, whether a valid program could have it."""
-        return [bool(match) for match in map(re.compile(self.statement_pattern).fullmatch, statements)]
+    def has_word_in(self, line: str) -> bool:
+        """Whether one of a line's first two words is the machine's own, in any letter case."""
+        words = re.findall(r"[^\s,:0-9][^\s,:]*|:=", line[:200].lower())[:2]
+        return not self.vocabulary.isdisjoint(words)
 
-    def is_unmistakable(self, statements: Sequence[str]) -> bool:
-        """Whether a file is for this machine, whatever evidence the others may find in it."""
-        return False
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        return frozenset(
+            word.lower() for word in (*self.keywords, *self.registers, *(row.mnemonic for row in self.rows))
+        )
 
     def cells(self, image: Image) -> Sequence[int | float | str]:
         """The initial memory, from address 0."""

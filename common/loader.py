@@ -6,6 +6,7 @@ from common.diagnostics import Diagnostic, Refused
 from common.image import Image
 from common.isa import BadImage, Instruction, InstructionSet
 from common.limits import MAX_CELLS, MAX_INSTRUCTIONS, too_much_code
+from common.non_programs import cause_of
 
 
 def load_image(
@@ -13,11 +14,8 @@ def load_image(
 ) -> tuple[Image, Sequence[Instruction | None]]:
     try:
         image = isa.read(lines, file)
-    except Refused:
-        from common.non_programs import naming_the_cause
-
-        with naming_the_cause(lines, file):
-            raise
+    except Refused as refusal:
+        raise cause_of(refusal, lines, file) from None
     try:
         instructions = isa.decode(image)
     except BadImage as problem:

@@ -38,3 +38,8 @@ def wrap(value: int, bits: int) -> int:
 def quotient(a: int, b: int) -> int:
     """Rounded toward zero as in C, where Python's `//` rounds down."""
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+def remainder(a: int, b: int) -> int:
+    """With the sign of `a` as in C, where Python's `%` gives that of `b`."""
+    return -(-a % abs(b)) if a < 0 else a % abs(b)

@@ -4,22 +4,24 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-DEEPEST_NESTING = 64  # of macro uses and includes together
+from common.diagnostics import Related
+
+DEEPEST_NESTING = 64  # of macro calls and includes together
 
 
 class Origin(NamedTuple):
-    """A line of a file. A line of a macro's body has another origin at each use, as its parent differs."""
+    """A line of a file. A line of a macro's body has another origin at each call, as its parent differs."""
 
     file: str
     line: int
-    parent: "Origin | None" = None  # the use or the `.include` that brought the line into the program
+    parent: "Origin | None" = None  # the call or the `.include` that brought the line into the program
     macro: str | None = None  # the macro whose body holds the line
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}"
 
     def chain(self) -> Iterator["Origin"]:
-        """This line, then each use and include on the way to it. The last is in the main file."""
+        """This line, then each call and include on the way to it. The last is in the main file."""
         origin: Origin | None = self
         while origin:
             yield origin
@@ -29,14 +31,18 @@ class Origin(NamedTuple):
     def outermost(self) -> "Origin":
         return self.parent.outermost if self.parent else self
 
-    def notes(self) -> tuple[str, ...]:
-        """The way to this line, for a message. A macro that uses itself gives one note with a count."""
-        steps = [
-            f"{step.parent}: the macro {step.macro} is used here"
+    def related(self) -> tuple[Related, ...]:
+        """The way to this line, for a message."""
+        return tuple(
+            Related("call", f"the macro {step.macro} is called here", *step.parent[:2])
             if step.macro
-            else f"{step.parent}: {step.file} is included here"
+            else Related("include", f"{step.file} is included here", *step.parent[:2])
             for step in self.chain()
             if step.parent
-        ]
+        )
+
+    def notes(self) -> tuple[str, ...]:
+        """The same as text. A macro that calls itself gives one note with a count."""
+        steps = (f"{place.file}:{place.line}: {place.message}" for place in self.related())
         counted = [(step, len(list(repeats))) for step, repeats in groupby(steps)]
         return tuple(f"{step}, {count} times" if count > 1 else step for step, count in counted)

@@ -123,7 +123,9 @@ def read(text: str, file: str, object_lines: Sequence[str]) -> SourceMap:
     """Raises `Refused` unless this is a sound map of that very object file."""
 
     def refuse(problem: str) -> Refused:
-        return Refused(Diagnostic(f"the map {problem}", file, help="make a new one with asm -g"))
+        return Refused(
+            Diagnostic(f"the map {problem}", file, help="make a new one with asm -g", code="bad-map")
+        )
 
     try:
         fields = json.loads(text)

@@ -13,7 +13,9 @@ HEAD = """# Instruction reference
 
 def instruction_reference() -> str:
     parts = (
-        reference_of(instruction_set(name), "##", f"[The machine's page]({name}.md) explains the operands.")
+        reference_of(
+            instruction_set(name), "##", f"[The machine's page](machines/{name}.md) explains the operands."
+        )
         for name in NAMES
     )
     return "\n".join([HEAD, *parts])

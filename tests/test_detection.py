@@ -8,7 +8,8 @@ from importlib import import_module
 import pytest
 
 import asm
-from common.detect import object_machine, source_machine, statements_of
+from asm import detection
+from common.detect import object_machine
 from common.diagnostics import Refused
 from common.machines import MODULES, NAMES, instruction_set
 from tests.support import ROOT, SAMPLES, command
@@ -19,7 +20,7 @@ every_sample = pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{pat
 
 def machine_of(source):
     try:
-        return source_machine(source.splitlines(), "prog.asm")
+        return detection.machine_of(source.splitlines(), "prog.asm", None)
     except Refused as refusal:
         return refusal.diagnostics[0].message
 
@@ -225,8 +226,6 @@ def test_a_valid_program_is_its_machines_whatever_its_names(machine):
         rng = random.Random(seed)
         source = with_foreign_names(program(rng)[0], machine, rng)
         assert asm.assemble(source).machine == machine, source
-        # No line of it may be beyond its own machine's pattern, or another machine could claim that line.
-        assert all(instruction_set(machine).well_formed(list(statements_of(source.splitlines())))), source
 
 
 @pytest.mark.parametrize("machine", NAMES)
@@ -266,7 +265,7 @@ def test_a_typo_gets_the_machines_own_error(tmp_path):
     ("source", "text"),
     [
         ("Dear diary, today", "--machine"),
-        ("nop", "could be ace or .*scc150"),
+        ("nop", "could be 3aa or scc150"),
         (" \n", "empty"),
         ("# c", "no line"),
         ("hello", "no line"),

@@ -7,7 +7,7 @@ import pytest
 
 import asm
 import avm
-from tests.support import SAMPLES, run_source
+from tests.support import run_source
 
 DOUBLER = "INT\ntotal: 0\nCODE\niread r1\niadd r1, r1\nicopy r1, [r0]\niprint r1\n"
 
@@ -60,15 +60,3 @@ def test_the_library_needs_only_attrs():
         "print(avm.run(asm.assemble('CODE\\nl: bra l').text, max_steps=2_000_000).steps)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "2000000\n"
-
-
-@pytest.mark.parametrize("package", ["asm", "avm"])
-def test_a_diagnostic_is_an_attrs_class_before_the_first_is_made(package):
-    script = f"import attrs, {package}; print(attrs.fields({package}.Diagnostic)[0].name)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "message\n"
-
-
-@pytest.mark.parametrize("sample", ["ace/hello.avm", "lc3/hello.avm"])
-def test_a_run_without_a_message_starts_without_attrs(sample):
-    script = "import sys; sys.modules['attrs'] = None; from avm.__main__ import main; main()"
-    assert b"Hello" in subprocess.check_output([sys.executable, "-c", script, SAMPLES / sample])

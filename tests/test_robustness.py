@@ -109,21 +109,11 @@ def test_avm_measures_a_source_as_it_is_saved():
     assert command("avm", save("prog.asm", f"CODE\niprint 7 {comment}\n".encode("cp1252")))[:2] == (0, "7")
 
 
-@pytest.mark.parametrize(
-    ("module", "limit", "instructions", "others"),
-    [
-        ("acc.parser", "MAX_INSTRUCTIONS", "a: b:NOOP|\tLOAD STOPS|STOP", "STOPS 1|c:"),
-        ("three_address.translator", "MAX_INSTRUCTIONS", "1 a nop|adr ifs := con 1|b stop", "ifs|// stop"),
-        ("signed_decimal.parser", "CELLS", "mov 1 0| SQRT x x|HALT 0 0", "# HALT|DEF x 0"),
-    ],
-)
-def test_instructions_are_counted_exactly_before_parsing(monkeypatch, module, limit, instructions, others):
-    text = f"{others}|{instructions}".replace("|", "\n")
-    monkeypatch.setattr(f"asm.machines.{module}.{limit}", 3)
-    machine = asm.assemble(text).machine
-    monkeypatch.setattr(f"asm.machines.{module}.{limit}", 2)
-    with pytest.raises(asm.Refused, match=r"^<source>:5: error: the code is longer than the limit of 2 "):
-        asm.assemble(text, machine=machine)
+def test_instructions_are_counted_exactly():
+    code = "DEF x 0\nASG top 0\n" + "HALT 0 0\n" * 10_000
+    assert len(asm.assemble(code).image.code) == 10_000
+    with pytest.raises(asm.Refused, match=":10003: error: the code is longer than the limit of 10,000"):
+        asm.assemble(code + "HALT 0 0\n")
 
 
 @pytest.mark.parametrize("threads_that_start", [0, 1])

@@ -8,17 +8,20 @@ from typing import Literal
 from attrs import evolve, frozen
 
 from asm import Assembly, disassemble, listing
-from asm.assembler import assemble_with, machine_of
+from asm.assembler import assemble_with
 from asm.cli.confinement import Confinement
 from asm.cli.outputs import Outputs
+from asm.detection import machine_of
+from asm.formatter import format_with
 from asm.includes import Includes
-from asm.source_tools import format_with
+from asm.memory_images import SUFFIXES, memory_images
 from common import sourcemap
 from common.console import tell, write_output
 from common.detect import program_text
 from common.diagnostics import Diagnostic, Refused, as_fields
 from common.files import is_ordinary, write_files
 from common.limits import EXIT_DONE, EXIT_INTERRUPTED, EXIT_REFUSED, MAX_MAP_BYTES
+from common.machines import instruction_set
 from common.text import decode, display_name, encoding_of, read_bytes, read_text, split_lines
 
 Mode = Literal["assemble", "disassemble", "format", "expand", "json"]
@@ -75,7 +78,7 @@ def run(request: Request) -> int:
 
 
 def _out_of_memory(path: str) -> Diagnostic:
-    return Diagnostic("there is not enough memory for this file", display_name(path))
+    return Diagnostic("there is not enough memory for this file", display_name(path), code="no-memory")
 
 
 def _assembly(request: Request, path: str, text: str, machine: str | None) -> Assembly:
@@ -106,8 +109,6 @@ def _object_files(request: Request, path: str, assembly: Assembly) -> list[tuple
         return request.output or ("-" if path == "-" else os.path.splitext(path)[0] + suffix)
 
     if request.emit:
-        from asm.machines.described.memory_images import SUFFIXES, memory_images
-
         return [*memory_images(assembly.isa, assembly.image, request.emit, target(SUFFIXES[request.emit]))]
     file = target(assembly.isa.suffix)
     return [(file, assembly.isa.write_binary(assembly.image, file) or assembly.text)]
@@ -144,7 +145,7 @@ def _files_read(assembly: Assembly) -> list[str]:
 
 
 def _report(request: Request, path: str, outputs: Outputs) -> None:
-    machine, assembly = request.machine, None
+    machine, assembly, text = request.machine, None, ""
     try:
         text = read_text(path)
         # A program with mistakes has a machine too. If that was given, it need not be looked for.
@@ -160,6 +161,7 @@ def _report(request: Request, path: str, outputs: Outputs) -> None:
     fields = {
         "file": path,
         "machine": machine,
+        "looks_like": _likelier_machine(request, path, text) if assembly is None else None,
         "object": assembly.text if assembly else None,
         "map": assembly.map_text if assembly else None,
         "diagnostics": [as_fields(diagnostic) for diagnostic in diagnostics],
@@ -167,6 +169,21 @@ def _report(request: Request, path: str, outputs: Outputs) -> None:
     write_output(json.dumps(fields) + "\n")
     if assembly is None:
         raise Refused  # with nothing to add on standard error
+
+
+def _likelier_machine(request: Request, path: str, text: str) -> str | None:
+    """For a source that the given machine refuses. A few typos may speak for another machine too."""
+    if not request.machine:
+        return None
+    lines = split_lines(text)
+    try:
+        likely = machine_of(lines, request.name_of(path), None, request.includes_for(path))
+        theirs, ours = (
+            sum(map(instruction_set(each).has_word_in, lines[:1000])) for each in (likely, request.machine)
+        )
+    except Refused:
+        return None
+    return likely if theirs > 2 * ours else None
 
 
 def _disassemble(request: Request, path: str, outputs: Outputs) -> None:

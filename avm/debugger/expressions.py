@@ -2,11 +2,13 @@
 
 A data label is its cell's value, as in `total > 5`. Where an address is wanted it is the address, as in
 `[table + r1]` and `&table`.
+
+To compile a condition, the engines run it on placeholders. So nothing here insists on a real `int`.
 """
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from avm.core.machine import Machine
 from avm.core.memory import Cell
@@ -26,18 +28,31 @@ from avm.core.places import (
 )
 from avm.core.state import State
 from avm.debugger.errors import DebugError, did_you_mean
-from avm.debugger.operators import COMPARISONS, LEVELS, PREFIXES, apply, is_int
 from avm.debugger.values import as_signed, cell_at, conditions, shows_hex
 from common.diagnostics import excerpt
-from common.numbers import parse_decimal, parse_double
+from common.expressions import (
+    BINARY,
+    MOST_BITS,
+    UNARY,
+    BadExpression,
+    Binary,
+    Name,
+    Number,
+    Parser,
+    Tree,
+    Unary,
+    precedences,
+)
+from common.lexer import Lexicon, Token, spelling
+from common.numbers import parse_decimal, parse_double, quotient, remainder
+from common.origin import Origin
 from common.sourcemap import Symbol
 
-_TOKEN = re.compile(
-    r"""  "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])'
-        | [0-9]+\.?[0-9]*[eE][+-][0-9]+ | [\w$.]+
-        | [=!<>]= | <> | << | >> | && | \|\| | \S """,
-    re.VERBOSE,
+_LEXICON = Lexicon(
+    quotes=[r'"(?:\\.|[^"\\])*"', r"'(?:\\.|[^'\\])'"],
+    atoms=[r"[0-9]+\.?[0-9]*[eE][+-][0-9]+", r"[\w$.]+", r"[=!<>]=|<>|<<|>>|&&|\|\|"],
 )
+_COMPARISONS = "== = != <> < <= > >="
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,32}")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0"}
 _WORDS = {"and": "&&", "or": "||", "not": "!", "val": "*", "adr": "*", "con": "&"}  # the last three are 3AA's
@@ -66,11 +81,12 @@ class Expression(NamedTuple):
 
 def parse(machine: Machine, text: str, as_address: bool = False, fixed: Fixed | None = None) -> Expression:
     """Raises `DebugError`."""
-    parser = _Parser(machine, text, fixed or {})
-    expression = parser.binary(as_address)
-    if parser.tokens:
-        raise DebugError(f"unexpected {excerpt(parser.tokens[0])} in {excerpt(text)}")
-    return expression._replace(text=text.strip())
+    parser = _Parser(machine, text)
+    try:
+        tree = parser.parse()
+    except BadExpression as problem:
+        raise DebugError(str(problem)) from None
+    return _Meaning(parser, fixed or {}).of(tree, as_address)._replace(text=text.strip())
 
 
 def parse_place(state: State, text: str, verb: str, help: str, fixed: Fixed | None = None) -> Place:
@@ -97,71 +113,118 @@ def known_names(machine: Machine) -> list[str]:
     return [*data_names(machine), *machine.code_labels.values(), machine.pc_name, "steps"]
 
 
-class _Parser:
-    def __init__(self, machine: Machine, text: str, fixed: Fixed) -> None:
-        self.machine = machine
-        self.fixed = fixed
-        taken = machine.symbols_by_name
-        self.tokens = [word if word in taken else _WORDS.get(word, word) for word in _TOKEN.findall(text)]
-        if len(self.tokens) > _MOST_TOKENS:
+class _Parser(Parser):
+    """The assembler's expressions, with cells, doubles and strings.
+
+    Comparisons bind more loosely than in C, so that `r1 & 2 == 2` tests a bit.
+    """
+
+    precedence = precedences("||", "&&", _COMPARISONS, "|", "^", "&", "<< >>", "+ -", "* / %")
+    prefixes = (*UNARY, "&", "*")  # an address, and the cell at one
+    has_choices = False
+
+    def __init__(self, machine: Machine, text: str) -> None:
+        start = Token("", "", Origin("", 1), 1, 1)
+        tokens = _LEXICON.tokens(text, start.origin)
+        if len(tokens) > _MOST_TOKENS:
             raise DebugError("the expression is too long")
-        self.mentions_pc = any(meaning(machine, token) == PC for token in self.tokens)
-
-    def binary(self, as_address: bool, loosest: int = 0) -> Expression:
-        left = self._operand(as_address)
-        while self.tokens:
-            level = next((level for level, marks in enumerate(LEVELS) if self.tokens[0] in marks), -1)
-            if level < loosest:
-                break
-            mark = self.tokens.pop(0)
-            right = self.binary(as_address, level + 1)
-            if mark in COMPARISONS:
-                left, right = (
-                    _comparable(left, mark, right),
-                    _comparable(right, mark.translate(_MIRROR), left),
-                )
-            left = _combined(mark, level, left, right)
-        return left
-
-    def _operand(self, as_address: bool) -> Expression:
-        if not self.tokens:
-            raise DebugError("a value is missing: a number, a register, a label or [address]")
-        is_decimal = self.tokens[0].isdecimal() or self.tokens[0] == "#"
-        if (number := self._machine_number()) is not None:
-            return _constant(number)._replace(is_decimal=is_decimal)
-        token = self.tokens.pop(0)
-        if token in PREFIXES:
-            inner = self._operand(as_address)
-            is_negative_number = token == "-" and inner.is_constant
-            return Expression(
-                lambda state: apply(token, PREFIXES[token], inner.value(state)),
-                is_constant=is_negative_number,
+        for token in tokens:
+            token.text = (
+                token.text if token.text in machine.symbols_by_name else _WORDS.get(token.text, token.text)
             )
-        if token == "&":
-            return self._operand(as_address=True)._replace(is_address=True)
-        if token == "*":
-            return self._cell(self._operand(as_address=True).integer)
-        if token == "[":
-            return self._cell(self._closed_by("]", as_address=True).integer)
-        if token == "(":
-            return self._closed_by(")", as_address)
-        if (literal := _literal(token)) is not None:
-            return _constant(literal)._replace(is_decimal=is_decimal)
-        if not re.match(r"[\w$.]", token):
-            raise DebugError(f"a value is needed before {excerpt(token)}")
-        return self._named(token, as_address)
+        super().__init__(tokens, start)
+        self.machine = machine
+        self.mentions_pc = any(meaning(machine, token.text) == PC for token in tokens)
 
-    def _machine_number(self) -> int | None:
-        """A number in the machine's own spelling. One such as `#-3` has been cut into several tokens."""
-        if self.tokens[0] in ("&", *PREFIXES) or _literal(self.tokens[0]) is not None:
+    def literal(self) -> Number | None:
+        first = self.peek()
+        if not first.text or first.text in self.prefixes:
             return None
-        for length in () if meaning(self.machine, self.tokens[0]) else (3, 2, 1):
-            if (number := number_of(self.machine, "".join(self.tokens[:length]))) is not None:
-                del self.tokens[:length]
-                return number
+        if (value := _literal(first.text)) is not None:
+            return Number(self.take(), value)
+        # A number in the machine's own spelling. One such as `#-3` is several tokens.
+        for length in () if meaning(self.machine, first.text) else (3, 2, 1):
+            tokens = self.tokens[:-1][self.position : self.position + length]
+            if (number := number_of(self.machine, "".join(token.text for token in tokens))) is not None:
+                self.position += len(tokens)
+                return Number(first, number)
         return None
 
-    def _named(self, name: str, as_address: bool) -> Expression:
+    def atom(self) -> Tree:
+        token = self.take()
+        if not token.text:
+            raise DebugError("a value is missing: a number, a register, a label or [address]")
+        if token.text == "[":
+            return Unary(token, self._in_brackets())
+        if not re.match(r"[\w$.]", token.text):
+            raise DebugError(f"a value is needed before {excerpt(token.text)}")
+        symbol = meaning(self.machine, token.text)
+        if symbol is None or isinstance(symbol, Place):
+            return Name(token)
+        if self.peek().text == "[":
+            return Binary(self.take(), Name(token), self._in_brackets())
+        # Messages write an array's third cell as `table+2`, so here too that means the cell, not a sum.
+        offset = parse_decimal(self.peek(1).text) or 0
+        is_inside = (
+            self.peek().text == "+" and 0 < offset < symbol.size and self.peek(2).text not in ("*", "/", "%")
+        )
+        if is_inside and self.labels_a_cell(symbol):
+            plus = self.take()
+            return Binary(
+                Token("[", "", plus.origin, plus.column, plus.end), Name(token), Number(self.take(), offset)
+            )
+        return Name(token)
+
+    def expect(self, text: str, expected: str) -> None:
+        if (found := self.take().text) != text:
+            whole = spelling(self.tokens).strip()
+            raise DebugError(
+                f"a closing {text} is missing" if text else f"unexpected {excerpt(found)} in {excerpt(whole)}"
+            )
+
+    def labels_a_cell(self, symbol: Symbol) -> bool:
+        return labels_data(self.machine, symbol) and not (symbol.kind == "code" and self.mentions_pc)
+
+    def _in_brackets(self) -> Tree:
+        tree = self.expression()
+        self.expect("]", "a closing ]")
+        return tree
+
+
+class _Meaning:
+    """Turns a tree into functions of a state."""
+
+    def __init__(self, parser: _Parser, fixed: Fixed) -> None:
+        self.parser, self.machine, self.fixed = parser, parser.machine, fixed
+
+    def of(self, tree: Tree, as_address: bool) -> Expression:
+        match tree:
+            case Number(token, value):
+                return _constant(value)._replace(is_decimal=token.text.isdecimal() or token.text == "#")
+            case Name(token):
+                return self._named(token.text, None, as_address)
+            case Unary(sign, operand) if sign.text in ("&", "*", "["):
+                address = self.of(operand, as_address=True)
+                return address._replace(is_address=True) if sign.text == "&" else _cell(address)
+            case Unary(sign, operand):
+                inner = self.of(operand, as_address)
+                return Expression(
+                    lambda state: _apply(sign.text, UNARY[sign.text], inner.value(state)),
+                    is_constant=sign.text == "-" and inner.is_constant,
+                )
+            case Binary(sign, Name(token), index) if sign.text == "[":
+                return self._named(token.text, self.of(index, as_address=False), as_address)
+            case Binary(sign, first, second):
+                mark, left, right = sign.text, self.of(first, as_address), self.of(second, as_address)
+                if mark in _COMPARISONS.split():
+                    left, right = (
+                        _comparable(left, mark, right),
+                        _comparable(right, mark.translate(_MIRROR), left),
+                    )
+                return _combined(mark, left, right)
+        raise AssertionError("the debugger's parser makes no choices")
+
+    def _named(self, name: str, index: Expression | None, as_address: bool) -> Expression:
         found = meaning(self.machine, name)
         if found is None:
             return self._own_word(name)
@@ -171,15 +234,15 @@ class _Parser:
             return (
                 Expression(lambda state: state.pc, is_address=True) if found == PC else _at(lambda _: found)
             )
-        if self.tokens[:1] == ["["]:
-            self.tokens.pop(0)
-            index = self._closed_by("]", as_address=False)
-            address = Expression(lambda state: found.value + index.integer(state))
-        elif labels_data(self.machine, found) and not (found.kind == "code" and self.mentions_pc):
-            address = _constant(found.value + self._offset_within(found))
+        if index:
+            address = Expression(
+                lambda state: found.value + index.integer(state), is_constant=index.is_constant
+            )
+        elif self.parser.labels_a_cell(found):
+            address = _constant(found.value)
         else:
             return _constant(found.value)._replace(is_address=found.kind == "code")
-        return address if as_address else self._cell(address.integer)
+        return address if as_address else _cell(address)
 
     def _own_word(self, name: str) -> Expression:
         """The names that only the debugger has."""
@@ -191,24 +254,9 @@ class _Parser:
         help = did_you_mean(name, known_names(machine)) or names_help(machine)
         raise DebugError(f"there is no register or label {excerpt(name)}", help)
 
-    def _offset_within(self, symbol: Symbol) -> int:
-        """Messages write an array's third cell as `table+2`, so here too that means the cell, not a sum."""
-        sign, number, following = [*self.tokens, "", "", ""][:3]
-        offset = parse_decimal(number) or 0
-        if sign != "+" or not 0 < offset < symbol.size or following in LEVELS[-1]:
-            return 0
-        del self.tokens[:2]
-        return offset
 
-    def _closed_by(self, bracket: str, as_address: bool) -> Expression:
-        inner = self.binary(as_address)
-        if self.tokens[:1] != [bracket]:
-            raise DebugError(f"a closing {bracket} is missing")
-        self.tokens.pop(0)
-        return inner
-
-    def _cell(self, address: Callable[[State], int]) -> Expression:
-        return _at(lambda state: cell_at(state.machine, address(state)))
+def _cell(address: Expression) -> Expression:
+    return _at(lambda state: cell_at(state.machine, address.integer(state)))
 
 
 def _at(place: Callable[[State], Place]) -> Expression:
@@ -241,12 +289,12 @@ def _comparable(left: Expression, mark: str, right: Expression) -> Expression:
     return Expression(value)
 
 
-def _combined(mark: str, level: int, left: Expression, right: Expression) -> Expression:
+def _combined(mark: str, left: Expression, right: Expression) -> Expression:
     def value(state: State) -> Cell:
         first = left.value(state)
         if mark in ("&&", "||") and bool(first) == (mark == "||"):
             return int(bool(first))
-        return apply(mark, LEVELS[level][mark], first, right.value(state))
+        return _apply(mark, _OPERATORS[mark], first, right.value(state))
 
     return Expression(value)
 
@@ -259,3 +307,39 @@ def _literal(token: str) -> Cell | None:
         return int(token, 16)
     whole = parse_decimal(token)
     return parse_double(token) if whole is None else whole
+
+
+def is_int(value: object) -> TypeGuard[int]:
+    """True for the placeholder of an int too."""
+    return hasattr(value, "__index__")
+
+
+def _remainder(a: Any, b: Any) -> Any:
+    if not (is_int(a) and is_int(b)):
+        raise TypeError
+    return remainder(a, b)
+
+
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    **BINARY,
+    "=": BINARY["=="],
+    "<>": BINARY["!="],
+    "||": lambda _, b: bool(b),  # the left side has been tested already
+    "&&": lambda _, b: bool(b),
+    "*": lambda a, b: +a * +b,  # +a refuses a string
+    "/": lambda a, b: quotient(a, b) if is_int(a) and is_int(b) else a / b,
+    "%": _remainder,
+}
+
+
+def _apply(mark: str, function: Callable[..., Any], *values: Cell | None) -> Cell:
+    try:
+        result: Cell = function(*values)
+    except ZeroDivisionError:
+        raise DebugError("division by zero") from None
+    except (TypeError, ValueError, OverflowError):
+        shown = " and ".join("an unset cell" if value is None else cell_text(value) for value in values)
+        raise DebugError(f"{mark} cannot work on {shown}") from None
+    if is_int(result) and not -(1 << MOST_BITS) < result < 1 << MOST_BITS:
+        raise DebugError(f"the result of {mark} is too large")
+    return int(result) if isinstance(result, bool) else result

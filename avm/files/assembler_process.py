@@ -16,6 +16,7 @@ class Assembled(NamedTuple):
     text: str | None  # None when it did not assemble
     map_text: str | None
     diagnostics: Sequence[Diagnostic]
+    looks_like: str | None = None  # the machine that a refused source was more likely written for
 
 
 def asm_command(
@@ -48,7 +49,7 @@ def confinement_text(own: Mapping[str, Sequence[str]], never: Sequence[str]) -> 
 def parse_answer(line: str | bytes) -> Assembled:
     answer = json.loads(line)
     diagnostics = [from_fields(fields) for fields in answer["diagnostics"]]
-    return Assembled(answer["file"], answer["object"], answer["map"], diagnostics)
+    return Assembled(answer["file"], answer["object"], answer["map"], diagnostics, answer["looks_like"])
 
 
 def assemble_bytes(
@@ -58,11 +59,10 @@ def assemble_bytes(
     command = asm_command(["-"], machine, classic, include, stdin_name=name)
     try:
         done = subprocess.run(command, input=data, capture_output=True, check=False)
-        _, object_text, map_text, diagnostics = parse_answer(done.stdout)
+        return parse_answer(done.stdout)._replace(file=name)
     except OSError as error:
         return Assembled(name, None, None, [Diagnostic(f"cannot start the assembler: {reason(error)}", name)])
     except ValueError:
         last_words = done.stderr.decode("utf-8", "replace").strip().rpartition("\n")[2]
         message = f"the assembler stopped with exit code {done.returncode}: {last_words}"
         return Assembled(name, None, None, [Diagnostic(message, name)])
-    return Assembled(name, object_text, map_text, diagnostics)

@@ -54,6 +54,6 @@ def reads_like_a_program(path: str) -> bool:
     filled = [line[:_COLUMNS_WEIGHED] for line in lines if line.strip()]
     for isa in map(instruction_set, NAMES):
         code = [line for line in filled if not line.lstrip().startswith(tuple(isa.comment_marks))]
-        if code and 3 * sum(isa.evidence(line) > 0 for line in code) > len(code):
+        if code and 3 * sum(map(isa.has_word_in, code)) > len(code):
             return True
     return False

@@ -5,8 +5,3 @@
    runs a `trial` for each case, and `marks` judges what it did.
 3. `reports`, `feedback` and `gradebook` turn the grades into text and files. `roster` says whose each is.
 """
-
-from common.diagnostics import Diagnostic
-from common.lazy_attrs import complete
-
-complete(Diagnostic)

@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict, deque
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from threading import Event
 from typing import NamedTuple
 
@@ -16,15 +16,14 @@ from avm.grading.host import is_out_of_reach, reports_no_memory
 from avm.grading.marks import Verdict, gist
 from avm.grading.processes import Cancelled, Child, Died, Overran
 from avm.grading.submissions import Submission
-from common.detect import object_machine, program_text, source_machine
+from common.detect import object_machine, program_text
 from common.diagnostics import Diagnostic, Refused, counted
 from common.machines import NAMES, instruction_set
-from common.text import read_bytes, read_text, split_lines
+from common.text import read_bytes, split_lines
 
 _LONGEST_COMMAND = 30_000  # Windows allows 32,767 characters
 _MOST_MESSAGES = 20
 _MOST_LINES_LISTED = 8
-_LINES_WEIGHED, _COLUMNS_WEIGHED = 2000, 200
 
 
 class Prepared(NamedTuple):
@@ -126,13 +125,8 @@ def _from_answer(submission: Submission, answer: Assembled, spec: Spec) -> Prepa
     path, messages, machine = submission.path, list(answer.diagnostics), spec.machine
     if any(map(reports_no_memory, messages)):
         return Prepared(submission, messages=messages, verdict=Verdict.UNGRADED)
-    if answer.text is None and machine:
-        with suppress(Refused):
-            lines = split_lines(read_text(path))
-            likely = source_machine(lines, path)
-            # A few typos may speak for another machine too, and then the student needs the real messages.
-            if _evidence(likely, lines) > max(2, 2 * _evidence(machine, lines)):
-                messages = [_other_machine(path, "looks like", likely, machine)]
+    if answer.looks_like and machine:
+        messages = [_other_machine(path, "looks like", answer.looks_like, machine)]
     messages = _folded(messages) if spec.compile else messages
     if len(messages) > _MOST_MESSAGES:
         messages.sort(key=lambda message: message.severity != "error")
@@ -154,10 +148,6 @@ def _folded(messages: Sequence[Diagnostic]) -> list[Diagnostic]:
         note = f"and {counted(len(rest), f'more {first.severity}')} like this one{where}"
         folded.append(evolve(first, notes=(*first.notes, note)) if rest else first)
     return folded
-
-
-def _evidence(machine: str, lines: Sequence[str]) -> int:
-    return sum(instruction_set(machine).evidence(line[:_COLUMNS_WEIGHED]) for line in lines[:_LINES_WEIGHED])
 
 
 def _other_machine(path: str, verb: str, found: str, wanted: str) -> Diagnostic:

@@ -12,8 +12,8 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NO_RESOURCES = (errno.ENOMEM, errno.EAGAIN, errno.EMFILE, errno.ENFILE)
 _NO_ACCESS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.EIO, errno.ESTALE, errno.ETXTBSY)
 
-# What the assembler and a run say after a `MemoryError`. A program's own limit has another message.
-_NO_MEMORY = ("there is not enough memory for this file", "this computer has no more memory to give")
+# What a run says after a `MemoryError`. A program's own limit has another message.
+_NO_MEMORY = "this computer has no more memory to give"
 
 _SMALL_PROBE, _LARGE_PROBE = 8 << 10, 32 << 20
 
@@ -40,7 +40,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def reports_no_memory(message: Diagnostic | None) -> bool:
-    return message is not None and message.message in _NO_MEMORY
+    return message is not None and (message.code == "no-memory" or message.message == _NO_MEMORY)
 
 
 class TemporaryDisk:

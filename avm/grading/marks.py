@@ -137,7 +137,19 @@ class Grade:
         def message(old: Diagnostic) -> Diagnostic:
             notes = tuple(map(shown, old.notes))
             help = old.help and shown(old.help)
-            return evolve(old, message=shown(old.message), file=shown(old.file), notes=notes, help=help)
+            related = tuple(
+                evolve(each, message=shown(each.message), file=shown(each.file)) for each in old.related
+            )
+            fix = old.fix and evolve(old.fix, file=shown(old.fix.file))
+            return evolve(
+                old,
+                message=shown(old.message),
+                file=shown(old.file),
+                notes=notes,
+                help=help,
+                related=related,
+                fix=fix,
+            )
 
         return Grade(
             self.submission._replace(path=shown(self.submission.path), own=()),

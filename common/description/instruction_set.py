@@ -11,7 +11,7 @@ from common.description.templates import CODE_KINDS, RELATIVE_KINDS, Slot
 from common.description.words import in_base, of_base
 from common.diagnostics import Diagnostic, Refused
 from common.image import Block, Image
-from common.isa import LIKELY, BadImage, Instruction, InstructionSet, Row
+from common.isa import BadImage, Instruction, InstructionSet, Row
 from common.objectfile import Section
 
 
@@ -68,6 +68,13 @@ class DescribedSet(InstructionSet):
                 operands.append(label or slot.name_of(value) or self._immediate(form, slot, value))
         return f"{form.row.mnemonic} {form.template.filled(operands)}".rstrip()
 
+    def target(self, instruction: Instruction, address: int) -> int | None:
+        form = self.forms[instruction.row]
+        for slot, (_, value) in zip(form.slots, instruction.operands, strict=True):
+            if slot.kind in CODE_KINDS and instruction.row.flow in ("jump", "call"):
+                return self.address_in(form, slot, value, address)
+        return None
+
     def address_in(self, form: Form, slot: Slot, value: int, address: int) -> int | None:
         """What an operand of the instruction at `address` points to, if it is of a kind that points."""
         if slot.kind in RELATIVE_KINDS:
@@ -83,31 +90,6 @@ class DescribedSet(InstructionSet):
         """A number as the assembler reads it without a prefix."""
         text = in_base(value, self.description.numbers.get("", 10))
         return "0" + text if text[0].isalpha() else text.replace("-", "-0" if text[1:2].isalpha() else "-")
-
-    def evidence(self, statement: str) -> int:
-        return 0 if self.reserved.isdisjoint(_words_of(statement)[:2]) else LIKELY
-
-    def is_unmistakable(self, statements: Sequence[str]) -> bool:
-        """If the machine needs an origin, that is enough. Otherwise every line must be plainly its own."""
-        origin = self.description.directive_for("origin")
-        if origin and self.description.origin is None:
-            return any(word.startswith(origin.lower()) for text in statements for word in _words_of(text)[:2])
-        counts = {(n.lower(), len(f.slots)) for n, forms in self.description.spellings.items() for f in forms}
-        counts |= {(name.lower(), count) for name in self.description.directives for count in (0, 1)}
-
-        def is_plain(words: list[str]) -> bool:
-            mnemonic, *operands = words[len(words) > 1 and words[0] not in self.reserved :] or [""]
-            return (mnemonic, len(operands)) in counts and self.reserved.isdisjoint(operands)
-
-        return all(is_plain(_words_of(text)) for text in statements)
-
-    def well_formed(self, statements: Sequence[str]) -> list[bool]:
-        return [self.evidence(text) > 0 or len(text.split()) == 1 for text in statements]
-
-    @cached_property
-    def reserved(self) -> frozenset[str]:
-        """The mnemonics and the directives, in lower case."""
-        return frozenset(map(str.lower, (*self.description.spellings, *self.description.directives)))
 
     def cells(self, image: Image) -> Sequence[int]:
         return image.code if self.description.has_one_memory else image.ints
@@ -220,7 +202,3 @@ class DescribedSet(InstructionSet):
         before = parts[parts.index(slot) - 1] if parts.index(slot) else " "
         marks = [prefix for prefix, base in self.description.numbers.items() if base == 10]
         return f"{marks[0]}{value}" if marks and str(before).endswith(" ") else self.literal(value)
-
-
-def _words_of(statement: str) -> list[str]:
-    return statement.lower().replace(":", " ").replace(",", " ").split()

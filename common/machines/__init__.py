@@ -28,9 +28,7 @@ MODULES = {
     "lc3": "lc3",
 }
 NAMES = tuple(MODULES)
-# These machines are told from a source by their descriptions, which take time to load. So each has a pattern
-# for a statement that nearly all of its programs have. `CODE hlt` is a slip in Ace, and no LMC label.
-TELLTALES = {"lmc": r"(?!CODE\s)(?:[^\s:]++[\s:]++)?(?:HLT|COB)", "lc3": r"(?:[^\s:]++[\s:]++)?\.ORIG.*"}
+WITH_BINARY_FORMATS = ("lc3",)
 ENTRY_POINT_GROUP = "avm.machines"
 
 

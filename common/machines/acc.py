@@ -1,16 +1,14 @@
 """The ACC machine: what its instructions do, and how an object file holds them."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from common.description import Bits, Cpu, Description, Fault
-from common.diagnostics import Diagnostic, Refused, counted
+from common.diagnostics import counted
 from common.image import Image
-from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
-from common.limits import MAX_CELLS, MAX_INSTRUCTIONS, too_much_code
-from common.numbers import fits, parse_decimal, wrap
-from common.objectfile import COUNTS
+from common.isa import BadImage, Instruction, InstructionSet, Operand
+from common.limits import MAX_CELLS, MAX_INSTRUCTIONS
+from common.numbers import fits, wrap
 from common.runs import first_outside
 
 BITS, CLASSIC_BITS = 16, 32
@@ -106,7 +104,7 @@ def write(m: Cpu, value: int) -> None:
 def push(m: Cpu) -> None:
     """add a cell to the stack, as it was last left"""
     if len(m.stack_area) <= m.TOS + 1:
-        help = "look for a PUSH in a loop without its POP; --stack N gives more room"
+        help = "look for a PUSH in a loop without its POP; a larger --stack gives more room"
         raise Fault(f"stack overflow: the stack is full at {counted(len(m.stack_area), 'cell')}", help)
     m.TOS += 1
 
@@ -161,17 +159,12 @@ BY_MNEMONIC = {row.mnemonic: row for row in acc.rows}
 
 _BY_OPCODE = {row.opcode: row for row in acc.rows}
 _NUMBER_FLAG = 0x100
-_LABELS = r"(?:\w+:(?!=)\s*)*+"
-_STORAGE = r"[A-Za-z_]\w*\s+[+-]?[0-9]+"
 
 
 class AccSet(InstructionSet):
     """An instruction is a head word, with the opcode and a flag for a number, and a word for each operand."""
 
     name, title, rows = acc.name, acc.title, acc.rows
-    statement_pattern = (
-        rf"(?i){_STORAGE}|{_LABELS}(?:{any_of(BY_MNEMONIC)}(?:\s+[+-]?\w+)?|COPY\s+\w+\s+\w+)?"
-    )
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         row, operands = instruction
@@ -209,39 +202,8 @@ class AccSet(InstructionSet):
                 words.append(names.get(value) or f"{INVENTED_PREFIXES[mode]}{value}")
         return " ".join(words)
 
-    def evidence(self, statement: str) -> int:
-        first, *rest = re.sub(f"^{_LABELS}", "", statement).split() or [""]
-        if row := BY_MNEMONIC.get(first.upper()):
-            return STRONG if first == row.mnemonic and len(rest) == len(row.shape.split()) else LIKELY
-        if any(word.lstrip(":") in BY_MNEMONIC for word in rest[:2]):  # after a label with a faulty colon
-            return LIKELY
-        return FAINT if re.fullmatch(_STORAGE, statement) else 0
-
     def cells(self, image: Image) -> Sequence[int]:
         return image.ints
-
-    def read(self, lines: Sequence[str], file: str) -> Image:
-        if len(lines) > MAX_INSTRUCTIONS and _has_too_much_code(lines):
-            raise Refused(Diagnostic(too_much_code(MAX_INSTRUCTIONS), file, 2))
-        return super().read(lines, file)
-
-
-def _has_too_much_code(lines: Sequence[str]) -> bool:
-    """It only hops from one head word to the next: to decode millions of them would take seconds."""
-    counts = COUNTS.fullmatch(lines[1])
-    *data, words = (parse_decimal(count) or 0 for count in counts.groups()) if counts else [0]
-    sizes = {
-        f"{row.opcode | flag:08x}": 1 + len(row.shape.split())
-        for row in acc.rows
-        for flag in (0, _NUMBER_FLAG)
-    }
-    position = 2 + sum(data)
-    end = min(position + words, len(lines))
-    for _ in range(MAX_INSTRUCTIONS):
-        if position >= end or lines[position] not in sizes:
-            return False
-        position += sizes[lines[position]]
-    return position < end
 
 
 def _instruction_at(image: Image, position: int) -> Instruction:

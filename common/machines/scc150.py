@@ -1,11 +1,10 @@
 """The SCC150 machine: what its instructions do, and how an object file holds them."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 
 from common.description import Bits, Cpu, Description
 from common.image import Image
-from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
+from common.isa import BadImage, Instruction, InstructionSet, Operand
 from common.limits import MAX_INSTRUCTIONS
 from common.numbers import wrap
 
@@ -78,8 +77,8 @@ class Scc150Set(InstructionSet):
 
     name, title, rows = scc150.name, scc150.title, scc150.rows
     registers = REGISTERS
+    jumps_to_lines = True
     comment_marks = ("//", "#")
-    statement_pattern = rf"(?i)NOP|JMP\s+\S+|{any_of(BY_MNEMONIC)}\s+{any_of(REGISTERS)}(?:\s+\S+)?"
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         head, number = instruction.row.opcode << 16, 0
@@ -112,16 +111,6 @@ class Scc150Set(InstructionSet):
         row, operands = instruction
         shown = (REGISTERS[value] if mode == REGISTER else str(value) for mode, value in operands)
         return " ".join((row.mnemonic, *shown))
-
-    def evidence(self, statement: str) -> int:
-        first, *rest = statement.upper().replace(",", " ").split() or [""]
-        if first not in BY_MNEMONIC:
-            return LIKELY if any(word in REGISTERS for word in rest) else 0
-        if statement == "NOP" or (
-            rest and re.fullmatch(r"\+?[0-9]+" if first == "JMP" else "REG.|INSP", rest[0])
-        ):
-            return STRONG
-        return FAINT if first in ("NOP", "ADD", "SUB") else LIKELY  # other machines have those three too
 
     def cells(self, image: Image) -> Sequence[int]:
         return ()

@@ -3,8 +3,7 @@
 import pytest
 
 import asm
-from asm.machines.ace import code, parser
-from asm.source import MOST_MESSAGES_A_LINE
+from common.limits import MAX_INSTRUCTIONS
 
 
 def refused(text, **options):
@@ -28,7 +27,7 @@ IN_CODE = [
     ("again|bra again", "again", "needs a colon"),
     ("again; nop|bra again", "again;", "expected an instruction"),
     ("iprint: r1", ":", "takes no colon"),
-    ("_x: bra _x", "_x", "starts with a letter"),
+    ("$x: bra x", "$x", "starts with a letter"),
     ("caf\xe9: bra caf\xe9", "\xe9", "U+00E9"),
     ("pc: nop", "pc", "is a register"),
     ("ret: bra ret", "ret", "is an instruction"),
@@ -201,18 +200,12 @@ def test_a_typo_among_thousands_of_labels_gets_its_suggestion():
     assert diagnostic.help == "did you mean case1234x?"
 
 
-def test_junk_earns_a_bounded_number_of_messages(monkeypatch):
-    assert len(refused("INT " + "08 " * 500 + "\nCODE halt")) == MOST_MESSAGES_A_LINE
-    monkeypatch.setattr("asm.source.MOST_MESSAGES", 10)
-    found = refused("CODE\n" + "?\n" * 500)
-    assert (len(found), found[-1].message) == (11, "giving up after 10 messages")
-    assert "error" in [each.severity for each in refused("CODE\n" + "idiv 0, r1\n" * 20 + "?")]
+def test_junk_gets_a_bounded_number_of_messages():
+    assert len(refused("INT " + "08 " * 500 + "\nCODE halt")) == 20
+    found = refused("CODE\n" + "?\n" * 100_001)
+    assert (len(found), found[-1].message) == (100_001, "giving up after 100,000 messages")
 
 
-@pytest.mark.parametrize("text", ["nop\n" * 5, "nop\nnop\nnop\nicopy 9000, r0"])
-def test_the_limit_on_instructions_counts_words(monkeypatch, text):
-    for module in (code, parser):
-        monkeypatch.setattr(module, "MAX_INSTRUCTIONS", 4)
-    assert len(asm.assemble("CODE\n" + "nop\n" * 4, machine="ace").image.code) == 4
-    (diagnostic,) = refused("CODE\n" + text)
-    assert "limit of 4 instructions" in diagnostic.message
+def test_the_limit_on_instructions_counts_words():
+    (diagnostic,) = refused("CODE\n" + "icopy 2000000000, r0\n" * (MAX_INSTRUCTIONS // 5 + 1))
+    assert "limit of 2,097,151 instructions" in diagnostic.message

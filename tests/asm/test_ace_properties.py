@@ -6,9 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import asm
-from asm.machines.ace import layout
-from asm.machines.ace.tokens import Line
+from asm.languages.ace import widths
+from asm.languages.ace.words import LEXICON
+from asm.source import Line
 from common.machines.ace.table import FORMS, ROWS, TYPES
+from common.origin import Origin
 from common.text import split_lines
 
 DATA_LABELS = ("count", "L1", "Sp")  # L1 is also a name that the disassembler invents
@@ -74,7 +76,7 @@ def outcome(text):
 
 
 def comments(text):
-    return [found.rstrip() for line in split_lines(text) if (found := Line(line).comment)]
+    return [found for line in split_lines(text) if (found := Line(line, Origin("", 1), LEXICON).tail.strip())]
 
 
 @given(programs())
@@ -117,4 +119,4 @@ def test_the_layout_is_that_of_widening_until_nothing_changes(data):
         lengths = widened
         addresses = list(accumulate(lengths, initial=0))
         widened = [3 if i in targets and addresses[targets[i]] > 8191 else n for i, n in enumerate(narrow)]
-    assert layout.addresses(narrow, [(target, index) for index, target in targets.items()]) == addresses
+    assert widths.addresses(narrow, [(target, index) for index, target in targets.items()]) == addresses

@@ -123,7 +123,7 @@ def test_a_slip_with_parentheses(tmp_path, operand):
         ("t .BLKW (t + 1)", 2, "cannot depend on a label"),
         ("LD R0, tabel+1 | table .FILL 0", 2, "did you mean table?"),
         (".macro push r | .endm | psuh R1", 4, "did you mean push?"),
-        ("nl | HALT | .macro nl | OUT | .endm", 2, "error: the macro nl is used before its definition"),
+        ("nl | HALT | .macro nl | OUT | .endm", 2, "error: the macro nl is called before its definition"),
         (".macro newline | OUT | .endm | newlin | HALT", 5, "warning: 'newlin' is taken for a label"),
         ("LD R0, x-1 | x .FILL 0", 2, "write (x - 1)"),
     ],

@@ -1,8 +1,6 @@
 """Constants, expressions, macros and includes, on every machine."""
 
 import random
-import subprocess
-import sys
 
 import pytest
 
@@ -225,7 +223,7 @@ def test_includes(source, files, printed):
         ("LOAD (x + 1)\nSTOP\nx 0", 1, "x", "undefined constant"),
         (".macro m\nCODE nop", 1, ".macro", "never ended"),
         (".macro m\nnop\n.endmacro\nCODE m", 3, ".endmacro", "write .endm"),
-        (".macro m a\niprint \\a\n.endm\nCODE m 1", 2, "\\a", "without a backslash"),
+        (".macro m a\niprint \\b\n.endm\nCODE m 1", 2, "\\b", "declares no parameter b"),
         (".macro m\nx: nop\n.endm\nCODE m\nbra x", 5, "x", "known only there"),
         (".equ SIZE, 1\nCODE iprint size", 2, "size", "did you mean SIZE?"),
         (".equ N, 1\nSET REGA n\nPRT REGA", 2, "n", "did you mean N?"),
@@ -264,7 +262,7 @@ def test_a_message_names_the_way_to_its_line():
         "    2 | name: nop",
         "      | ^^^^",
         "   note: here the line reads: x: nop",
-        "   note: a.asm:5: the macro m is used here",
+        "   note: a.asm:5: the macro m is called here",
         "   note: prog.asm:3: a.asm is included here",
         "   help: give one of them another name",
     ]
@@ -275,7 +273,7 @@ def test_a_fault_names_the_body_the_use_and_the_compilers_line():
     assembly = assembled(source, p="one\n  two\n")
     error = avm.run(avm.load(assembly.text, map_text=assembly.map_text)).error
     assert (error.file, error.line) == ("prog.asm", 2)
-    assert error.notes[:2] == ("prog.asm:6: the macro m is used here", "compiled from p.asm:2: two")
+    assert error.notes[:2] == ("prog.asm:6: the macro m is called here", "compiled from p.asm:2: two")
 
 
 def test_the_map_knows_where_each_line_starts():
@@ -310,10 +308,10 @@ def doubling(leaf, first="", second=""):
     ("source", "words"),
     [
         (doubling("nop\n"), "limit of 2,097,151"),
-        (doubling(""), "limit of 2,097,151 uses"),
+        (doubling(""), "limit of 2,097,151 calls"),
         (doubling("x: iprint a\n", "(a + 1)", "(a + 22)"), "limit of"),
-        (doubling("", "(a + a)"), "65,536 characters"),
-        (doubling("#" + "long " * 9999 + "\n"), "64 MiB"),
+        (doubling("", "(a + a)").replace("m60 1", "m18 1"), "65,536 characters"),
+        (doubling("#" + "long " * 9999 + "\n").replace("m60 1", "m12 1"), "64 MiB"),
         (".macro twice s\ns\ns\n.endm\nCODE\n" + "twice " * 50 + "nop\n", "limit of"),
         (doubling("nop\n").replace("m60 1", "m19 1\n" * 9), "limit of"),
         (doubling("HALT 0000 0000\n").replace("CODE nop\nm60", "m19"), "20,000 memory cells"),
@@ -375,17 +373,6 @@ def test_classic_has_none_of_it(source, lacking):
     assert [found.message for found in refusal.value.diagnostics] == [
         f"the course's own assembler has no {what}, so --classic has none either" for what in lacking
     ]
-
-
-def test_other_programs_do_not_load_the_layer():
-    source = "# .equ (a) b+1\nDOUBLE 1e+5 1.5e-3\nSTRING \"(.loc a+1\"\nCODE iprint '('\n"
-    script = (
-        "import asm, sys\n"
-        f"for text in {source!r}, *(open(path).read() for path in sys.argv[1:]): asm.assemble(text)\n"
-        "assert 'asm.directives' not in sys.modules"
-    )
-    samples = [SAMPLES / name / "gcd.asm" for name in ("ace", "acc", "3aa")]
-    assert subprocess.run([sys.executable, "-c", script, *samples], check=False).returncode == 0
 
 
 def test_the_commands_look_beside_the_file_and_then_in_each_folder(tmp_path):

@@ -32,16 +32,15 @@ def mutate(words, data, longest, seed):
 def main():
     name, folder, *arguments = sys.argv[1:]
     with atheris.instrument_imports(include=["asm", "avm", "common", "tomllib"]):
-        from asm.syntax import syntax_for
+        from asm.machines import language_for
         from avm.files.loader import machine_type
         from common.machines import NAMES
         from tests.fuzz.targets import TARGETS
 
         # What the product imports on demand must be instrumented too.
-        for module in ("avm.engines.stop_message", "asm.directives.expansion", "asm.directives.detection"):
-            import_module(module)
+        import_module("avm.engines.stop_message")
         for machine in NAMES:
-            syntax_for(machine)
+            language_for(machine)
             machine_type(machine)
     os.chdir(folder)
     seen = set()

@@ -53,7 +53,7 @@ def check_directives(data):
     """What follows a form feed is the file lib.asm."""
     text, _, library = decode(data).partition("\f")
     files = {"lib.asm": library}
-    with patch("asm.directives.cost.MAX_INSTRUCTIONS", MOST_CELLS):
+    with patch("asm.macros.MAX_INSTRUCTIONS", MOST_CELLS):
         assembly = attempt(asm.assemble, text, files=files)
         tidy = attempt(asm.format_source, text, files=files)
         if assembly is None or not _is_small(assembly.image):

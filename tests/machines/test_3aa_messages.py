@@ -6,7 +6,7 @@ import pytest
 
 import asm
 import avm
-from common.detect import source_machine
+from asm.detection import machine_of
 from tests.support import SAMPLES, run_source
 
 
@@ -59,9 +59,9 @@ def messages(source):
         ("y con 1 % con 0", 15, "division by zero"),
         ('y con ""', 7, "must not be empty"),
         ('y con "abc', 7, "no closing quote"),
-        ('y con "ab" + con 1', 7, "no operand"),
-        ('N := con "ab"', 10, "no operand"),
-        ('adr x := con "a"', 14, "no operand"),
+        ('y con "ab" + con 1', 7, "cannot be an operand"),
+        ('N := con "ab"', 10, "cannot be an operand"),
+        ('adr x := con "a"', 14, "cannot be an operand"),
         ("y con 'ab'", 7, "exactly one character"),
         ("y con ''", 7, "exactly one character"),
         ("y con '\\n'", 7, "con 10"),
@@ -165,18 +165,20 @@ def test_the_loader_names_the_line(counts, items, line, said):
     ],
 )
 def test_tiny_and_broken_files_are_told_from_their_content(source):
-    assert source_machine(source.splitlines(), "prog.asm") == "3aa"
+    assert machine_of(source.splitlines(), "prog.asm", None) == "3aa"
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("3aa/*.asm")), ids=lambda path: path.stem)
 def test_samples_are_recognised_in_any_letter_case(path):
     text = path.read_text()
-    assert {source_machine(form.splitlines(), "x") for form in (text, text.upper(), text.lower())} == {"3aa"}
+    assert {machine_of(form.splitlines(), "x", None) for form in (text, text.upper(), text.lower())} == {
+        "3aa"
+    }
 
 
 @pytest.mark.parametrize("source", ["READ con\nWRITE con\nSTOP\ncon 0", "COPY con val\nSTOP\ncon 1\nval 2"])
 def test_another_machine_may_call_its_variables_con_and_val(source):
-    assert source_machine(source.splitlines(), "prog.asm") == "acc"
+    assert machine_of(source.splitlines(), "prog.asm", None) == "acc"
 
 
 @pytest.mark.parametrize(

@@ -77,18 +77,6 @@ def test_the_input_in_a_decimal_file_takes_no_cell_of_the_programs():
         done.value(10_000)
 
 
-@pytest.mark.parametrize("instruction", ["00000001", "00000110|00000001", "00000012|00000000|00000000"])
-def test_acc_counts_the_instructions_of_an_object_file_before_it_decodes_them(monkeypatch, instruction):
-    def load(count, last):
-        words = [*instruction.split("|") * (count - 1), last]
-        return avm.load("\n".join(["# avm machine acc 1", f"1 0 0 {len(words)}", "0", *words]))
-
-    monkeypatch.setattr("common.machines.acc.MAX_INSTRUCTIONS", 3)
-    assert len(load(3, "00000000").instructions) == 3
-    with pytest.raises(avm.Refused, match=":2: error: the code is longer than the limit of 3 "):
-        load(4, "damaged")
-
-
 def test_the_limit_of_an_acc_object_file():
     words = MAX_INSTRUCTIONS + 1
     with pytest.raises(avm.Refused, match="longer than the limit of 2,097,151 instructions"):

@@ -11,7 +11,7 @@ import asm
 from avm.core.machine import Machine
 from avm.files.loader import machine_type
 from bridge import Json
-from bridge.job import JUMPS_TO_LINES, numbers_lines
+from bridge.job import numbers_lines
 from common.diagnostics import Diagnostic, Refused
 from common.isa import InstructionSet, Row
 from common.machines import NAMES, example
@@ -54,7 +54,7 @@ def _describe(choice: str, samples: Path) -> Json:
         "readsKeys": machine.reads_keys,
         "draws": machine.drawing is not Machine.drawing,
         "numbersLines": numbers_lines(choice),
-        "firstLine": 0 if isa.name in JUMPS_TO_LINES else 1,
+        "firstLine": 0 if isa.jumps_to_lines else 1,
         "example": example(choice),
         "samples": _samples(samples, isa) if choice in NAMES else [],
     }

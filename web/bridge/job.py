@@ -3,20 +3,22 @@
 No other module of the bridge imports the assembler's internals or looks into its messages.
 """
 
-import re
 from base64 import b64decode
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import zip_longest
 from pathlib import Path
+from typing import cast
 
 from attrs import evolve
 
 import asm
 import avm
-from asm.assembler import machine_of, outline
+from asm.assembler import analyse
+from asm.detection import machine_of
 from asm.includes import Includes
-from asm.syntax import syntax_for
+from asm.machines import language_for
+from asm.source import Source
 from avm.core.machine import Machine, Options
 from bridge import Json
 from common.detect import object_machine, program_text
@@ -24,10 +26,9 @@ from common.diagnostics import Diagnostic, Refused, as_fields
 from common.isa import InstructionSet
 from common.machines import NAMES, instruction_set
 from common.origin import Origin
-from common.sourcemap import Symbol
+from common.sourcemap import Symbol, SymbolKind
 from common.text import split_lines
 
-JUMPS_TO_LINES = ("scc150",)  # their jumps name a line, and count from 0
 MOST_DIAGNOSTICS = 200
 _WIDEST_WORDS = 40  # characters
 
@@ -129,16 +130,14 @@ class Job:
         ]
 
     def _via(self, found: Diagnostic) -> int | None:
-        """The notes name each macro call and include on the way to a message, the program's own last."""
-        places = (note.removeprefix(f"{self.name}:").partition(":")[0] for note in reversed(found.notes))
-        return next((int(line) for line in places if line.isdecimal()), None)
+        """The line of the main file whose macro call or include leads to the message."""
+        places = (place for place in reversed(found.related) if place.kind != "definition")
+        return next((place.line for place in places if place.file == self.name), None)
 
 
 def _distance(refusal: Refused) -> float:
     """How far a text is from being a machine's program."""
-    first = refusal.diagnostics[0]
-    is_unknown = "--machine" in (first.help or "") and len(refusal.diagnostics) == 1
-    return float("inf") if is_unknown else len(refusal.diagnostics)
+    return float("inf") if refusal.diagnostics[0].code == "unknown-machine" else len(refusal.diagnostics)
 
 
 def check(job: Job) -> Json:
@@ -146,8 +145,13 @@ def check(job: Job) -> Json:
     if isinstance(outcome, Refused):
         # A program being typed mostly has errors, and its machine and labels are needed all the same.
         includes = Includes(stored=job.files)
-        choice, symbols = outline(job.text, job.name, job.choice, job.settings["classic"], includes)
-        diagnostics, origins = outcome.diagnostics, list[Origin | None]()
+        choice, _, definitions = analyse(job.text, job.name, job.choice, job.settings["classic"], includes)
+        found = [each for each in definitions if each.kind != "macro"]
+        symbols: Sequence[Symbol] = [
+            Symbol(each.name, cast(SymbolKind, each.kind), each.value or 0, each.origin.line)
+            for each in found
+        ]
+        diagnostics, origins = outcome.diagnostics, list[Origin | None](each.origin for each in found)
     else:
         choice, symbols = job.choice, outcome.source_map.symbols
         diagnostics, origins = outcome.warnings, list(outcome.source_map.symbol_origins)
@@ -170,7 +174,7 @@ def tidy(job: Job, numbered: bool) -> str:
 
 def numbers_lines(choice: str) -> bool:
     """Whether the machine's formatter can number a source's lines."""
-    return syntax_for(choice).format_numbered is not None
+    return language_for(choice)(Source("", ())).has_line_numbers
 
 
 def text_of(name: str, base64: str) -> str:
@@ -220,7 +224,7 @@ def _built(job: Job, isa: InstructionSet, assembly: asm.Assembly) -> Json:
                 so_far = shown.get(step.line, f"{isa.address_text(address):>{width}} ")
                 if len(so_far) < _WIDEST_WORDS:
                     shown[step.line] = " ".join([so_far, *map(isa.word_text, isa.encode(instruction))])
-    has_moved = isa.name in JUMPS_TO_LINES and source_map.code_origins
+    has_moved = isa.jumps_to_lines and source_map.code_origins
     return {
         "words": words,
         "lineNumbers": addresses if has_moved else None,
@@ -229,44 +233,33 @@ def _built(job: Job, isa: InstructionSet, assembly: asm.Assembly) -> Json:
     }
 
 
-# The first that fits a place wins, so whole phrases come before single options.
-_REWORDINGS = {
-    r"give the name of one of the stored programs": "File > Add a file gives the program another file",
-    r"say which with --machine \S+": "choose the Machine in Settings",
-    r"run it with avm, or read it with asm --disassemble": "File > Open files shows an object file as source",
-    r"use --stack (\d+)": r"set Stack size in Settings to \1",
-    r"use --memory (\d+)": r"set Memory size in Settings to \1",
-    r"use --classic": "turn on Classic in Settings",
-    r"--stack N": "Stack size in Settings",
-    r"--memory (\d+)": r"a Memory size of \1",
-    r"--start-line (\d+)": r"Start at line \1",
-    r"--machine (\w+)": r"the Machine \1 in Settings",
-    r"--machine": "the Machine in Settings",
-    r"--classic": "Classic in Settings",
-    r"--stack": "Stack size in Settings",
-    r"--memory": "Memory size in Settings",
-    r"--start-line": "Start at line in Settings",
+# Help that names a command's option, by the message's code. None leaves the help out.
+_HELP = {
+    "unknown-machine": "choose the Machine in Settings",
+    "object-file": "File > Open files shows an object file as source",
+    "missing-file": "File > Add a file gives the program another file",
+    "not-classic": "turn off Classic in Settings",
+    "needs-description": None,
+    "bad-map": None,
+    "too-many-messages": None,
 }
-_QUOTED = r"(?<!\w)'[^']*'"  # the user's own text
-_ANY = re.compile("|".join([_QUOTED, *(rf"{phrase}(?![\w-])" for phrase in _REWORDINGS)]))
-_OTHER_OPTION = re.compile(r"(?<!\S)(--[a-z]|-I\b)|\b(asm|avm) (-|machines)")
+_CONTROLS = {
+    "--classic": "Classic in Settings",
+    "--machine": "the Machine in Settings",
+    "--memory": "Memory size in Settings",
+    "--stack": "Stack size in Settings",
+    "--start-line": "Start at line in Settings",
+}
 
 
 def in_ide_terms(found: Diagnostic) -> Diagnostic:
-    """Help that needs an option which the page lacks is of no use there, so it is left out."""
-    help = found.help and _reworded(found.help)
-    if help and _OTHER_OPTION.search(re.sub(_QUOTED, "", help)):
-        help = None
-    return evolve(
-        found, message=_reworded(found.message), help=help, notes=tuple(map(_reworded, found.notes))
+    """With the page's controls in the place of the commands' options."""
+    help = _HELP.get(found.code or "", found.help)
+    return evolve(found, message=_with_controls(found.message), help=help and _with_controls(help))
+
+
+def _with_controls(text: str) -> str:
+    return " ".join(
+        _CONTROLS.get(word.rstrip(","), word.rstrip(",")) + "," * word.endswith(",")
+        for word in text.split(" ")
     )
-
-
-def _reworded(text: str) -> str:
-    def replacement(found: re.Match[str]) -> str:
-        for phrase, wording in _REWORDINGS.items():
-            if fitted := re.fullmatch(phrase, found[0]):
-                return fitted.expand(wording)
-        return found[0]
-
-    return _ANY.sub(replacement, text)

@@ -9,7 +9,7 @@ from avm.core.stops import Fault
 from avm.machines.three_address import semantics
 from avm.machines.three_address.cpu import Cpu, MemoryMap
 from common.isa import Operand
-from common.machines.three_address.table import CON, FLOAT, TO_INT, VAL, float_in, mend_for_float
+from common.machines.three_address.table import CON, FLOAT, TO_INT, VAL, float_in, help_for_float
 
 
 class Number(NamedTuple):
@@ -100,7 +100,7 @@ MEANINGS: dict[str, semantics.Meaning] = {
 
 def _int(number: Number, rule: str, mnemonic: str = "") -> Value:
     if number.kind == DOUBLE:
-        raise Fault(f"{rule}, but {number.value} is a float", mend_for_float(mnemonic))
+        raise Fault(f"{rule}, but {number.value} is a float", help_for_float(mnemonic))
     return number.value
 
 

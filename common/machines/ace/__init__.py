@@ -1,23 +1,26 @@
 """The Ace machine's instruction set."""
 
-import re
 from collections.abc import Mapping, Sequence
-from functools import cache
 
 from common import objectfile
 from common.image import Image
-from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
+from common.isa import BadImage, Instruction, InstructionSet, Operand
 from common.machines.ace import encoding
-from common.machines.ace.table import BY_MNEMONIC, FORMS, REGISTER_NAMES, ROWS
+from common.machines.ace.table import (
+    BY_MNEMONIC,
+    BY_OPCODE,
+    FORMS,
+    FP,
+    REGISTER_NAMES,
+    REGISTER_NUMBERS,
+    ROWS,
+    TYPES,
+)
 from common.runs import Runs, first_outside
 
-SECTIONS = ("INT", "DOUBLE", "STRING", "CODE")
+__all__ = ["BY_MNEMONIC", "BY_OPCODE", "FORMS", "FP", "ISA", "REGISTER_NUMBERS", "SECTIONS", "TYPES"]
 
-_SHARED_WITH_OTHERS = ("halt", "nop")
-_LABELS = r"(?:(?!\d)\w+\s*:(?!=)\s*)*+"
-_CODE_START = rf"(?i)(?:.*\s)?CODE(?:\s+{any_of(BY_MNEMONIC)}.*|\s+\w+\s*:.*)?"
-_MNEMONIC = rf"{any_of(BY_MNEMONIC)}(?!(?:\s++\w++){{5}})"  # and not the first word of a sentence
-_VALUES = r"(?:[-+.\d][-+.\w]*+[\s,]*+)++"
+SECTIONS = ("INT", "DOUBLE", "STRING", "CODE")
 
 
 class AceSet(InstructionSet):
@@ -27,7 +30,6 @@ class AceSet(InstructionSet):
     registers = REGISTER_NAMES
     keywords = SECTIONS
     comment_marks = ("#",)
-    statement_pattern = rf'(?i){_LABELS}(?:(?:{any_of(SECTIONS)}|{_MNEMONIC})[^=]*|{_VALUES}|[-+]?["\[].*|)'
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         return (encoding.encode_word(instruction),)
@@ -46,30 +48,22 @@ class AceSet(InstructionSet):
     def text(
         self, instruction: Instruction, address: int, code: Mapping[int, str], data: Mapping[int, str]
     ) -> str:
+        shown = ", ".join(text for _, text in self.operand_texts(instruction, address, code))
+        return f"{instruction.row.mnemonic} {shown}".rstrip()
+
+    def operand_texts(
+        self, instruction: Instruction, address: int, code: Mapping[int, str]
+    ) -> list[tuple[Operand, str]]:
+        """The operands that the source has: `iadd a, c, c` is written `iadd a, c`."""
         row, operands = instruction
         if FORMS[row.mnemonic] == "binary" and operands[0].mode != encoding.SMALL:
             a, b, c = operands
             operands = (a, c) if b == c else (a, b, c)
-        shown = ", ".join(_operand_text(operand, address, code) for operand in operands)
-        return f"{row.mnemonic} {shown}".rstrip()
+        return [(operand, _operand_text(operand, address, code)) for operand in operands]
 
-    def evidence(self, statement: str) -> int:
-        unlabelled = re.sub(f"^{_LABELS}", "", statement).lower()
-        first, *rest = unlabelled.split() or [""]
-        if first in _SHARED_WITH_OTHERS:
-            return 0 if rest else FAINT
-        if first.upper() in SECTIONS or first in BY_MNEMONIC or re.search(r",\s*\[?r[0-9]", unlabelled):
-            return STRONG
-        return LIKELY if first in _misspellings() or re.search(r'^"|\[|\sr[0-9]+\b', unlabelled) else 0
-
-    def well_formed(self, statements: Sequence[str]) -> list[bool]:
-        """Labels may be ints, so before CODE a line such as `table: LOAD STORE` is Ace's too."""
-        verdicts = super().well_formed(statements)
-        if statements and re.match(r"(?i)INT\b", statements[0]):
-            starts = (index for index, text in enumerate(statements) if re.fullmatch(_CODE_START, text))
-            for index in range(max(starts, default=0)):
-                verdicts[index] = "=" not in statements[index]
-        return verdicts
+    def target(self, instruction: Instruction, address: int) -> int | None:
+        mode, value = instruction.operands[0] if instruction.operands else (None, 0)
+        return address + value if mode == encoding.RELATIVE else value if mode == encoding.ABSOLUTE else None
 
     def read(self, lines: Sequence[str], file: str) -> Image:
         return objectfile.read(lines, file, self.name, one_word_each=True)
@@ -79,13 +73,6 @@ class AceSet(InstructionSet):
 
     def word_index(self, instructions: Sequence[Instruction | None], address: int) -> int:
         return address
-
-
-@cache
-def _misspellings() -> set[str]:
-    """The longer mnemonics with a letter dropped, or two swapped. The short ones would give plain words."""
-    cuts = [(word[:at], word[at:]) for word in BY_MNEMONIC if len(word) > 4 for at in range(1, len(word))]
-    return {slip for head, tail in cuts for slip in (head + tail[1:], head + tail[1:2] + tail[0] + tail[2:])}
 
 
 def _operand_text(operand: Operand, address: int, labels: Mapping[int, str]) -> str:

@@ -3,20 +3,17 @@
 `instructions` says what each one does, and `machine_language` reads and writes the object file.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import FAINT, LIKELY, STRONG, BadImage, Instruction, InstructionSet, Operand, any_of
+from common.isa import BadImage, Instruction, InstructionSet, Operand
 from common.machines.signed_decimal.instructions import (
     ARRAY,
-    BY_MNEMONIC,
     BY_OPCODE,
     CELL,
     DIRECTIVES,
     LABEL,
     NUMBER,
-    SEPARATOR,
     UNUSED,
     WORD_FORMAT,
     decimal,
@@ -26,18 +23,12 @@ from common.objectfile import Section
 # By flag: whether the first operand is an address, and whether the second is.
 _ADDRESSED = ((False, False), (True, True), (False, True), (True, False))
 
-_SHARED_WITH_OTHERS = ("ADD", "SUB", "DIV", "READ", "HALT")
-_FIRST_WORDS = (*BY_MNEMONIC, *DIRECTIVES)
-# A declaration, or an instruction whose unused operand is written out.
-_UNMISTAKABLE = r"(?:DEF|ASG)\s+\w+\s+[+-]?[0-9].*|(?:MOV|READ|PRNT|HALT)\s+\+?\w+\s+0+"
-
 
 class DecimalSet(InstructionSet):
     name, title, rows = decimal.name, decimal.title, decimal.rows
     keywords = (*DIRECTIVES, "LT")
     comment_marks = ("#", ";", "//")
     suffix = ".ml"
-    statement_pattern = rf"(?i){any_of(_FIRST_WORDS)}(?:\s+[+-]?\w+){{2,3}}|[+-]?[0-9\s]+"
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         row, (first, second) = instruction
@@ -54,14 +45,9 @@ class DecimalSet(InstructionSet):
         shown = (_operand_text(operand, code, data) for operand in instruction.operands)
         return " ".join((instruction.row.mnemonic, *shown))
 
-    def evidence(self, statement: str) -> int:
-        first, *rest = statement.upper().split()
-        if "".join((first, *rest)) == SEPARATOR or re.fullmatch(_UNMISTAKABLE, statement.upper()):
-            return STRONG
-        if first in _FIRST_WORDS and (rest or first != "HALT"):  # a bare HALT is Ace's
-            return FAINT if "," in statement or (first in _SHARED_WITH_OTHERS and len(rest) != 2) else LIKELY
-        is_padded = len(rest) == 2 and any(re.fullmatch("0[0-9]{3}", word) for word in rest)
-        return LIKELY if is_padded else 0
+    def target(self, instruction: Instruction, address: int) -> int | None:
+        mode, value = instruction.operands[1]
+        return value if mode == LABEL else None
 
     def cells(self, image: Image) -> Sequence[int]:
         return image.ints

@@ -1,18 +1,14 @@
 """The instruction set of 3AA, the three-address machine. Code and data share one address space."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from common.image import Image
-from common.isa import FAINT, LIKELY, STRONG, Instruction, InstructionSet
+from common.isa import Instruction, InstructionSet
 from common.machines.three_address import encoding, words
 from common.machines.three_address.size_limit import refuse_oversized
 from common.machines.three_address.table import CON, FLOAT, PLOTTER, ROWS, float_in, written
 
 _HEADER = f"# avm machine {encoding.MACHINE_NAME} "
-_START = r"(?:[0-9]\w*+\s*+)?(?:\w++\s++)?"  # a line number and a label
-_UNMISTAKABLE = rf"(?i):=|\bgoto\s+(?:con|val)\b|\bthen\s+goto\b|\badr\s+\w+\s*=|^{_START}if\s+(?:con|val)\b"
-_DATA_OR_JUMP = rf"(?i){_START}(?:con|goto)\b\s*\S"
 
 
 class ThreeAddressSet(InstructionSet):
@@ -21,9 +17,6 @@ class ThreeAddressSet(InstructionSet):
     rows = ROWS
     keywords = ("adr", "con", "val", "if", "then", PLOTTER)
     comment_marks = ("//",)
-    statement_pattern = (
-        rf"{_START}(?:stop|step|nop|(?:adr\b.*|\w*\s*+):=.+|(?:con|goto|if)\b.+)|(?:[0-9]\w*\s++)?\w+"
-    )
 
     def encode(self, instruction: Instruction) -> Sequence[int]:
         return words.encode(instruction)
@@ -54,12 +47,9 @@ class ThreeAddressSet(InstructionSet):
     ) -> str:
         return written(instruction.row, operand_texts(instruction, code, data))
 
-    def evidence(self, statement: str) -> int:
-        if re.search(_UNMISTAKABLE, statement) or re.fullmatch(rf"{_START}st[oe]p", statement):
-            return STRONG
-        if re.match(_DATA_OR_JUMP, statement):
-            return LIKELY
-        return FAINT if re.fullmatch(rf"{_START}nop", statement) else 0
+    def target(self, instruction: Instruction, address: int) -> int | None:
+        row, operands = instruction
+        return operands[-1].value if row.flow == "jump" and operands[-1].mode == CON else None
 
 
 def operand_texts(instruction: Instruction, code: Mapping[int, str], data: Mapping[int, str]) -> list[str]:

@@ -94,7 +94,7 @@ def float_in(operand: Operand) -> float:
     return float(struct.unpack("d", struct.pack("q", operand.value))[0])
 
 
-def mend_for_float(operator: str = "") -> str:
+def help_for_float(operator: str = "") -> str:
     """The help for a float that stands where an int is needed."""
     instead = f"{operator}f" if f"{operator}f" in BY_MNEMONIC else "+f -f *f /f"
     return f"calculate floats with {instead}, or make an int first, as in adr n := int val x"

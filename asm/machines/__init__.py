@@ -1,1 +1,0 @@
-"""Each language is a `Syntax`. `described` makes one from any description, and the others are by hand."""
