@@ -5,7 +5,7 @@ import posixpath
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from common.files import same_file
+from common.files import identity, same_file
 from common.text import can_name_a_file, read_text
 
 
@@ -41,7 +41,7 @@ class Includes(NamedTuple):
             # Only an ordinary file will do: reading a pipe or a device might never end.
             if os.path.isfile(path) and self._allows(real := os.path.realpath(path)):
                 short = os.path.normpath(path)
-                return Found(short if os.path.realpath(short) == real else path, real, _identity(real))
+                return Found(short if os.path.realpath(short) == real else path, real, identity(real))
         return None
 
     def read(self, found: Found) -> str:
@@ -50,7 +50,7 @@ class Includes(NamedTuple):
 
     def identity_of(self, main_file: str) -> object:
         stored_name = posixpath.normpath(main_file)
-        return stored_name if stored_name in self.stored or not self._reads_disk else _identity(main_file)
+        return stored_name if stored_name in self.stored or not self._reads_disk else identity(main_file)
 
     @property
     def advice(self) -> str:
@@ -84,16 +84,7 @@ def _lies_in(real: str, places: Sequence[str]) -> bool:
     ancestors = [real]
     while (parent := os.path.dirname(ancestors[-1])) != ancestors[-1]:
         ancestors.append(parent)
-    return not set(map(_identity, ancestors)).isdisjoint(_identity(place or ".") for place in places)
-
-
-def _identity(path: str) -> object:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return object()
-    # Some file systems do not number their files.
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+    return not set(map(identity, ancestors)).isdisjoint(identity(place or ".") for place in places)
 
 
 def _files_in(places: Sequence[str]) -> Iterator[str]:

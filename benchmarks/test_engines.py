@@ -10,7 +10,7 @@ import avm
 from benchmarks import baseline
 from benchmarks.measuring import KERNELS, LOOPS, best_seconds
 from common.machines import NAMES
-from common.machines.ace.encoding import decode_word, encode_word
+from common.machines.ace import decode_word, encode_word
 from tests.support import load_source
 
 PRIMES = 9592  # below 100,000

@@ -72,16 +72,17 @@ def is_ordinary(path: str) -> bool:
     return os.path.isfile(path) or not os.path.exists(path)
 
 
-def same_file(first: str, second: str) -> bool:
-    """Whether two paths name one file, existing or not."""
-    if not (can_name_a_file(first) and can_name_a_file(second)):
-        return False
+def identity(path: str | int) -> object:
+    """Equal for all names of one file, whether it exists or not. A number is an open descriptor."""
+    if isinstance(path, str) and not can_name_a_file(path):
+        return object()
     with suppress(OSError):
-        if is_one_file(os.stat(first), os.stat(second)):
-            return True
-    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+        status = os.stat(path)
+        # Windows gives the number 0 to every pipe and device, and on some drives to every file.
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    return object() if isinstance(path, int) else os.path.normcase(os.path.realpath(path))
 
 
-def is_one_file(first: os.stat_result, second: os.stat_result) -> bool:
-    """Windows gives the number 0 to every pipe and device, and on some drives to every file."""
-    return first.st_ino != 0 and os.path.samestat(first, second)
+def same_file(first: str | int, second: str | int) -> bool:
+    return identity(first) == identity(second)

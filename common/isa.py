@@ -55,6 +55,9 @@ class InstructionSet(ABC):
     comment_marks: Sequence[str] = ()
     labels_ignore_case = False
     jumps_to_lines = False  # whether a jump names a line of the source, counted from 0
+    shows_hex = False  # whether its users write words in hex, which leaves open if one has a sign
+    has_typed_instructions = False  # whether an instruction for doubles refuses a cell that holds an int
+    watches_pc_as_line = False  # whether `PC` in a watch's text is the number of a line, not an address
     suffix = ".avm"
 
     @abstractmethod

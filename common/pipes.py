@@ -5,6 +5,7 @@ No single call can be trusted. A read may find nothing yet, and a write may take
 
 import errno
 import os
+import select
 import stat
 import sys
 from collections.abc import Callable
@@ -77,9 +78,7 @@ def is_ready(descriptor: int, seconds: float, to_write: bool = False) -> bool:
     if not CAN_SELECT:
         sleep(seconds)
         return True
-    from select import select
-
-    return any(select([] if to_write else [descriptor], [descriptor] if to_write else [], [], seconds))
+    return any(select.select([] if to_write else [descriptor], [descriptor] if to_write else [], [], seconds))
 
 
 def write_all(file: UnbufferedFile, data: bytes) -> None:
@@ -141,7 +140,5 @@ def _write_in_time(file: UnbufferedFile, data: memoryview, deadline: float) -> i
             if writing.is_done(PATIENCE_SECONDS):
                 return writing.result()
         elif is_ready(file.fileno(), PATIENCE_SECONDS, to_write=True):
-            import select
-
             return file.write(data[: getattr(select, "PIPE_BUF", 512)])  # a ready pipe has room for this much
     return _TIME_IS_UP

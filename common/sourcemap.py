@@ -28,7 +28,7 @@ class Symbol(NamedTuple):
 
 @frozen
 class SourceMap:
-    """The first five fields know only the main file: a use or an `.include` stands for all it brings."""
+    """The first five fields know only the main file: a macro call or an `.include` stands for all it brings."""
 
     file: str
     source: Sequence[str]  # kept whole, so that messages stay true after the source is edited
@@ -61,7 +61,7 @@ class SourceMap:
         return self.locs[address] if 0 <= address < len(self.locs) else None
 
     def lines_at(self, address: int) -> list[Origin]:
-        """Every line that an instruction belongs to: its own, the uses and includes, and the compiler's."""
+        """Every line that an instruction belongs to: its own, the calls and includes, and the compiler's."""
         origin, loc = self.origin_at(address), self.loc_at(address)
         return [*(origin.chain() if origin else ()), *([loc] if loc else ())]
 
@@ -72,7 +72,7 @@ class SourceMap:
         return lines[origin.line - 1] if 0 < origin.line <= len(lines) else None
 
     def starts(self, file: str) -> dict[int, list[int]]:
-        """For each line of a file that has code, where that code starts: in a body, once for each use."""
+        """For each line of a file that has code, where that code starts: in a body, once for each call."""
         starts: dict[int, list[int]] = {}
         before: list[Origin] = []
         for address, number in enumerate(self.code_lines):

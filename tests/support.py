@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
+
 import asm
 import avm
 
@@ -42,3 +44,14 @@ def load_source(source, machine=None, classic=False, name="prog.asm"):
 
 def run_source(source, input="", *, machine=None, **options):
     return avm.run(load_source(source, machine, options.get("classic", False)), input, **options)
+
+
+def ace_errors(text, **options):
+    """The messages for an Ace program that must be refused."""
+    with pytest.raises(asm.Refused) as refusal:
+        asm.assemble(text, machine="ace", **options)
+    return refusal.value.diagnostics
+
+
+def marked(diagnostic):
+    return diagnostic.source_line[diagnostic.column - 1 :][: diagnostic.length]

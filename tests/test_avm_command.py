@@ -101,7 +101,7 @@ class TestUsage:
         assert (code, out) == (2, "")
         assert "Error:" in err
 
-    def test_an_option_of_another_machine_earns_a_warning(self):
+    def test_an_option_of_another_machine_gets_a_warning(self):
         warning = "prog.avm: warning: --memory means nothing to the Ace machine\n"
         assert avm(built(HELLO), "--memory", 5) == (0, "hello\n", warning)
 
@@ -235,7 +235,7 @@ class TestMessages:
             ('{"version": 99}', "is not of version 1"),
         ],
     )
-    def test_a_bad_map_only_earns_a_warning(self, map_text, problem):
+    def test_a_bad_map_only_gets_a_warning(self, map_text, problem):
         save("prog.avm.map", map_text)
         code, _, err = avm(built(FAULTY))
         assert code == 3

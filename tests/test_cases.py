@@ -61,5 +61,5 @@ def test_case(case, engine):
     assert messages or not code
     assert sum(each.severity == "error" for each in messages) <= case.get("errors", len(messages))
     shown = "\n".join(map(str, messages))
-    assert all(f"{name}:{line}:" in shown for line in case.get("lines", ()))  # a note names a macro's use
+    assert all(f"{name}:{line}:" in shown for line in case.get("lines", ()))  # a note names a macro's call
     assert case.get("mentions", "").lower() in shown.lower()

@@ -9,8 +9,7 @@ from attrs import evolve, frozen
 
 from asm import Assembly, disassemble, listing
 from asm.assembler import assemble_with
-from asm.cli.confinement import Confinement
-from asm.cli.outputs import Outputs
+from asm.cli.outputs import Confinement, Outputs
 from asm.detection import machine_of
 from asm.formatter import format_with
 from asm.includes import Includes

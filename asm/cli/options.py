@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from asm.cli.confinement import read_confinement
 from asm.cli.jobs import Mode, Request, run
+from asm.cli.outputs import read_confinement
 from common import __version__
 from common.console import write_output
 from common.machines import NAMES, check_machine

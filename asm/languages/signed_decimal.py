@@ -13,21 +13,22 @@ from common.diagnostics import shortened
 from common.image import Image
 from common.isa import Instruction, Operand
 from common.lexer import NAME, Lexicon, Token, join
-from common.machines.signed_decimal import ISA
-from common.machines.signed_decimal.instructions import (
+from common.machines.signed_decimal import (
     ARRAY,
     BY_MNEMONIC,
     CELL,
     CELLS,
     DIRECTIVES,
+    ISA,
     LABEL,
     LARGEST_OPERAND,
     LARGEST_VALUE,
     NUMBER,
     SEPARATOR,
+    SPACED_SEPARATOR,
     UNUSED,
+    DecimalImage,
 )
-from common.machines.signed_decimal.machine_language import SPACED_SEPARATOR, DecimalImage
 from common.numbers import parse_decimal
 
 SYMBOL = "symbol"  # symbols and labels are apart, as an operand's place tells which of the two it is

@@ -111,8 +111,7 @@ def run(
     if (stats_save or stats_add) and (stats_file or file) == "-":
         context.fail("Name a file for the statistics with --stats-file.")
 
-    from avm.cli.observe import Wishes, observe
-    from avm.cli.observe.stats import StatsWishes
+    from avm.cli.observe import StatsWishes, Wishes, observe
     from avm.observers.watch import Switches
 
     stats_wishes = (

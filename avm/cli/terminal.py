@@ -11,7 +11,7 @@ from io import IncrementalNewlineDecoder
 from avm.core.state import State
 from common.console import write_error, write_output
 from common.diagnostics import Diagnostic, Refused
-from common.files import is_one_file
+from common.files import same_file
 from common.pipes import Incoming
 from common.text import CTRL_Z, MARK, STDIN_NAME, encoding_of, read_bytes, reason
 
@@ -33,7 +33,7 @@ class _Screen:
         if self._in_line:
             self._in_line = False
             with suppress(OSError):
-                if (os.isatty(1) and os.isatty(2)) or is_one_file(os.fstat(1), os.fstat(2)):
+                if (os.isatty(1) and os.isatty(2)) or same_file(1, 2):
                     write_error("\n")
 
 
@@ -128,7 +128,7 @@ codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
 def is_open_as(descriptor: int, path: str) -> bool:
     """Whether the shell has connected that standard stream to the file."""
     try:
-        return is_one_file(os.fstat(descriptor), os.stat(path))
+        return same_file(descriptor, path)
     except OSError:
         return False
 

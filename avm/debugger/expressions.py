@@ -28,7 +28,7 @@ from avm.core.places import (
 )
 from avm.core.state import State
 from avm.debugger.errors import DebugError, did_you_mean
-from avm.debugger.values import as_signed, cell_at, conditions, shows_hex
+from avm.debugger.values import as_signed, cell_at, conditions
 from common.diagnostics import excerpt
 from common.expressions import (
     BINARY,
@@ -281,7 +281,7 @@ def _comparable(left: Expression, mark: str, right: Expression) -> Expression:
         if not (is_int(word) and is_int(number)):
             return word
         machine = state.machine
-        is_signed = right.is_decimal and shows_hex(machine) and as_signed(machine, number) == number
+        is_signed = right.is_decimal and machine.isa.shows_hex and as_signed(machine, number) == number
         if is_signed or number < 0 or (number == 0 and mark in ("<", ">=")):
             return as_signed(machine, word)
         return number if machine.isa.word_value(number) == word else word

@@ -24,7 +24,7 @@ def locate(state: State, text: str) -> int:
 def locate_all(state: State, text: str) -> list[int]:
     """The instruction that `12`, `lib.asm:12`, `loop`, `loop+2`, `@7`, `0x7`, `x3000` or `*7` names.
 
-    A line in a macro names one instruction for each use of the macro. Without a map there are no lines,
+    A line in a macro names one instruction for each call of the macro. Without a map there are no lines,
     so `12` is an address too.
     """
     machine = state.machine

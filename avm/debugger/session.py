@@ -114,7 +114,7 @@ class Debugger:
         return parse_place(self.state, text, "watch", help, self._registers_of(frame))
 
     def locate(self, text: str) -> list[int]:
-        """Where a line, a label or an address is in the code. A macro's line is there once for each use."""
+        """Where a line, a label or an address is in the code. A macro's line is there once for each call."""
         return locate_all(self.state, text)
 
     def assign(self, target: str, source: str, frame: int = 0) -> Edit:
@@ -128,8 +128,10 @@ class Debugger:
         elif (value := expression.value(state)) is None:
             raise DebugError(f"{excerpt(expression.text)} has no value")
         else:
-            # On Ace, an int stored over a double would make the program's next use of the cell fault.
-            keeps_double = self.machine.isa.name == "ace" and isinstance(value_at(state, place), float)
+            # An int stored over a double would make the program's next use of the cell fault.
+            keeps_double = self.machine.isa.has_typed_instructions and isinstance(
+                value_at(state, place), float
+            )
             self.set(place, float(value) if keeps_double and isinstance(value, int) else value)
         return self.edits[-1]
 

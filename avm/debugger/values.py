@@ -50,11 +50,6 @@ def as_signed(machine: Machine, value: int) -> int:
     return value - size if _holds_bare_bits(machine) and size // 2 <= value < size else value
 
 
-def shows_hex(machine: Machine) -> bool:
-    """Whether its users write words in hex, which leaves open if one has a sign."""
-    return "a" in machine.isa.value_text(10).lower()
-
-
 def _holds_bare_bits(machine: Machine) -> bool:
     return machine.ints == range(word_size(machine))
 

@@ -49,7 +49,7 @@ def load_lines(
 ) -> Program:
     """Without `map_text`, the map is looked for beside the file.
 
-    It is read once something asks for it, and one that is stale or damaged only earns a warning.
+    It is read once something asks for it, and one that is stale or damaged only gets a warning.
     """
 
     def read_map() -> "SourceMap | None":

@@ -13,8 +13,7 @@ from avm.machines.described import DescribedMachine
 from avm.machines.described.board import Board
 from common.description import Cpu, Fault
 from common.diagnostics import counted, excerpt
-from common.machines.signed_decimal import ISA
-from common.machines.signed_decimal.instructions import decimal
+from common.machines.signed_decimal import ISA, decimal
 from common.numbers import parse_decimal
 
 _GROUPED = r"[+-][0-9][ \t]+[0-9]{4}[ \t]+[0-9]{4}"

@@ -18,7 +18,7 @@ class ProfileLine(NamedTuple):
     number: int | str | None  # the source line, or without a map the address; None for code with no line
     runs: int | None  # None for a line that brings no instruction
     text: str
-    is_sum: bool = False  # of other lines, as at an `.include`, a macro's use, or a compiler's source line
+    is_sum: bool = False  # of other lines, as at an `.include`, a macro's call, or a compiler's source line
 
 
 def counts_by_line(

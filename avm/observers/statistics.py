@@ -9,6 +9,7 @@ from attrs import evolve, frozen
 
 from avm.core.machine import Machine
 from avm.core.state import State
+from common import tables
 from common.diagnostics import printable
 from common.isa import InstructionSet
 
@@ -136,5 +137,4 @@ def _size_lines(size: Size) -> list[str]:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join([name.ljust(first), *map(str.rjust, numbers, widths)]) for name, *numbers in rows]
+    return tables.table(rows, "<" + ">" * (len(rows[0]) - 1))

@@ -6,8 +6,7 @@ from itertools import product
 
 from common.description import object_file
 from common.description.definition import Description
-from common.description.forms import Form
-from common.description.templates import CODE_KINDS, RELATIVE_KINDS, Slot
+from common.description.forms import CODE_KINDS, RELATIVE_KINDS, Form, Slot
 from common.description.words import in_base, of_base
 from common.diagnostics import Diagnostic, Refused
 from common.image import Block, Image
@@ -23,6 +22,7 @@ class DescribedSet(InstructionSet):
         mnemonics = {row.mnemonic for row in self.rows}
         self.keywords = [*description.directives, *(n for n in description.spellings if n not in mnemonics)]
         self.comment_marks = description.comments
+        self.shows_hex = description.words.presentation in ("x", "X")
         self.labels_ignore_case = description.ignores_case
         self.forms: Mapping[Row, Form] = {form.row: form for form in description.forms}
         self.longest = max(row.size for row in self.rows)

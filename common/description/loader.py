@@ -1,10 +1,12 @@
 """Running a description that the user has chosen. Whatever goes wrong becomes a message at its line."""
 
+import linecache
 import os
 import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
+from traceback import walk_tb
 from types import FunctionType, ModuleType
 
 from common.description.definition import Description
@@ -45,8 +47,6 @@ def description_from(load: Callable[[], object], file: str) -> Description:
 
 
 def message_at(file: str, line: int | None, message: str, help: str | None = None) -> Diagnostic:
-    import linecache
-
     linecache.checkcache(file)
     shown = linecache.getline(file, line or 0).rstrip("\n") or None
     return Diagnostic(message, file, line, source_line=shown, help=help)
@@ -54,8 +54,6 @@ def message_at(file: str, line: int | None, message: str, help: str | None = Non
 
 def message_for(error: BaseException, file: str) -> Diagnostic:
     """At the last line of the description that the exception passed through."""
-    from traceback import walk_tb
-
     if isinstance(error, SyntaxError):
         return message_at(error.filename or file, error.lineno or 1, f"this is not valid Python: {error.msg}")
     lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == file]
@@ -67,8 +65,6 @@ def message_for(error: BaseException, file: str) -> Diagnostic:
 
 def _file_of(error: BaseException, file: str) -> str:
     """An installed description is known by its module's name, as in `course.machine:name`."""
-    from traceback import walk_tb
-
     frames = (frame for frame, _ in walk_tb(error.__traceback__))
     module = file.partition(":")[0]
     return next((f.f_code.co_filename for f in frames if f.f_globals.get("__name__") == module), file)
@@ -82,7 +78,7 @@ def _advice(error: BaseException) -> str | None:
     if isinstance(error, AttributeError) and isinstance(error.obj, Description):
         return suggestion(str(error.name), _DECLARATIONS)
     if keyword := re.match(r"\w+\.(\w+)\(\) got an unexpected keyword argument '(\w+)'", str(error)):
-        method = getattr(Description, keyword[1], None) if str(error).startswith(("Desc", "Hardw")) else None
+        method = getattr(Description, keyword[1], None) if str(error).startswith("Description") else None
         if isinstance(method, FunctionType):
             return suggestion(keyword[2], [name for names in parameters(method)[:2] for name in names][1:])
     return None

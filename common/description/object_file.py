@@ -10,6 +10,7 @@ data 2 1
 -005
 """
 
+from binascii import crc32
 from collections.abc import Sequence
 
 from common import objectfile
@@ -125,8 +126,6 @@ def read(description: Description, lines: Sequence[str], file: str) -> Image:
 
 def _encodings_line(description: Description) -> str:
     """A checksum of all that gives the words their meaning as instructions."""
-    from binascii import crc32
-
     words = (description.words, description.code_words)
     facts = [f"{word.width} {word.unit}s" for word in words]
     facts += [f"{description.has_one_memory} {description.relative_to}"]

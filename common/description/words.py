@@ -18,6 +18,7 @@ class Word:
         self.signed = signed
         self.wraps = one_of("overflow rule", overflow, ("wrap", "fault")) == "wrap"
         self.shown = shown
+        self.presentation = str(shown or "").partition("}")[0][-1:]  # the format's type, such as x for hex
         try:
             if shown is not None and shown.format(0) == shown.format(1):
                 raise ValueError
@@ -36,7 +37,7 @@ class Word:
     def text(self, value: int) -> str:
         if self.shown is None or not self.accepted.start <= value < self.accepted.stop:
             return str(value)
-        shows_bits = self.base == 2 and self.shown.partition("}")[0].endswith(("x", "X", "b", "o"))
+        shows_bits = self.base == 2 and self.presentation in ("x", "X", "b", "o")
         return self.shown.format(value % self.size if shows_bits else value)
 
 

@@ -108,7 +108,7 @@ def test_a_machine_with_parentheses_and_constants_of_its_own(tmp_path, source, p
 
 
 @pytest.mark.parametrize("operand", ["(", "()", "(1 +", "(1 +)", "#$(10)", "%(1)"])
-def test_a_slip_with_parentheses(tmp_path, operand):
+def test_a_mistake_with_parentheses(tmp_path, operand):
     (tmp_path / "brackets.py").write_text(BRACKETS)
     with pytest.raises(asm.Refused) as refusal:
         asm.assemble(f"LDA 1\nLDA {operand}", machine=str(tmp_path / "brackets.py"))

@@ -1,7 +1,7 @@
 import pytest
 
 from common.diagnostics import closest
-from common.machines.ace.table import BY_MNEMONIC
+from common.machines.ace import BY_MNEMONIC
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def test_where_input_comes_from(debug, tmp_path):
     assert answers(debug(ECHO, "step; p r0", "--input", "numbers", piped=True)) == ["r0 = 9"]
 
 
-def test_a_fault_can_be_mended(debug):
+def test_a_fault_can_be_fixed(debug):
     done = debug("CODE\nicopy 8, r1\nidiv r0, r1\niprint r1\n", "c; p r1; set r0 = 2; c")
     assert done.stderr.startswith("prog.asm:3: error: division by zero")
     assert (done.code, answers(done)) == (0, ["r1 = 8"])

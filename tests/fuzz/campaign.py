@@ -20,7 +20,7 @@ def fuzz(name, seconds):
     corpus, findings = folder / "corpus", folder / "findings"
     for each in (corpus, findings):
         each.mkdir(parents=True, exist_ok=True)
-    for old in findings.iterdir():  # tried again, so that it is reported until it is mended
+    for old in findings.iterdir():  # tried again, so that it is reported until it is fixed
         old.replace(corpus / old.name)
     for seed in target.seeds():
         (corpus / sha1(seed).hexdigest()).write_bytes(seed)

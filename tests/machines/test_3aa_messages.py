@@ -75,7 +75,7 @@ def messages(source):
     ],
     ids=lambda value: str(value)[:30],
 )
-def test_one_slip_earns_one_error(line, column, said):
+def test_one_mistake_gets_one_error(line, column, said):
     (found,) = messages(f"nop\n{line}\nend stop\nx con 0")
     assert (found.severity, found.line, found.column) == ("error", 2, column)
     assert said in f"{found.message} {found.help}"
@@ -103,7 +103,7 @@ def test_all_errors_come_in_one_run_without_cascades():
     assert [found.line for found in messages(source)] == [1, 3, 6, 7, 8]
 
 
-def test_a_long_circle_earns_one_short_message():
+def test_a_long_circle_gets_one_short_message():
     circle = [f"c{number} := con c{(number + 1) % 5000}" for number in range(5000)]
     (found,) = messages("\n".join([*circle, "stop", "x con c17"]))
     assert found.message.startswith("circular definition: 'c0' needs 'c1'")
@@ -194,10 +194,10 @@ def test_another_machine_may_call_its_variables_con_and_val(source):
         ("goto end", "goto end", 0),
     ],
 )
-def test_a_proposed_mend_does_what_was_meant(line, wrong, result):
+def test_a_proposed_fix_does_what_was_meant(line, wrong, result):
     source = "{}\nend stop\nn con 5\np con end\ny\n"
     with pytest.raises(asm.Refused) as refusal:
         asm.assemble(source.format(line), machine="3aa")
     (error,) = refusal.value.diagnostics
-    mend = re.split("write |as in ", error.help)[-1]
-    assert run_source(source.format(line.replace(wrong, mend))).value("y") == result
+    fix = re.split("write |as in ", error.help)[-1]
+    assert run_source(source.format(line.replace(wrong, fix))).value("y") == result

@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 import asm
 import avm
 from common.isa import Instruction, Operand
-from common.machines.three_address import ISA
-from common.machines.three_address.encoding import build_image
-from common.machines.three_address.table import ROWS, is_assignment, operand_count
+from common.machines.three_address import ISA, ROWS, build_image, is_assignment, operand_count
 from tests.random_programs.three_address import program
 from tests.support import SAMPLES, run_source
 
@@ -128,17 +126,3 @@ def test_random_programs_use_every_instruction_and_mostly_run_long():
     used = {cell.row for source in sources for cell in ISA.decode(asm.assemble(source).image) if cell}
     assert used == set(ROWS)
     assert sum(run_source(source, max_steps=1000).status == "limit" for source in sources) >= 15
-
-
-@pytest.mark.parametrize(
-    ("limit", "fitting", "words"),
-    [("MAX_INSTRUCTIONS", 3, "limit of 2 instr"), ("MAX_CELLS", 5, "limit of 4 mem")],
-)
-def test_an_object_files_instructions_are_counted_exactly(monkeypatch, limit, fitting, words):
-    text = asm.assemble("adr x := con 0x0100000001000000\nx con 1.5\ngoto con 0x01000000\ny\nstop").text
-    monkeypatch.setattr(f"common.machines.three_address.size_limit.{limit}", fitting)
-    assert asm.assemble(asm.disassemble(text)).text == text
-    monkeypatch.setattr(f"common.machines.three_address.size_limit.{limit}", fitting - 1)
-    with pytest.raises(asm.Refused, match=words) as refusal:
-        asm.disassemble(text)
-    assert refusal.value.diagnostics[0].line == len(text.splitlines()) - 1

@@ -115,7 +115,7 @@ def test_layouts_that_mean_the_same(source, classic):
     ],
 )
 @pytest.mark.parametrize("classic", [False, True])
-def test_one_slip_earns_one_error(source, place, text, classic):
+def test_one_mistake_gets_one_error(source, place, text, classic):
     (found,) = messages(source, classic)
     assert (found.severity, found.line, found.column) == ("error", *place)
     assert text in str(found)
@@ -240,7 +240,7 @@ def test_random_programs_use_every_instruction():
     assert words >= set(BY_MNEMONIC)
 
 
-def test_samples_earn_no_warning():
+def test_samples_get_no_warning():
     assert {assemble(path.read_text()).warnings for path in (SAMPLES / "acc").glob("*.asm")} == {()}
 
 

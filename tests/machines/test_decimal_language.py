@@ -146,7 +146,7 @@ def test_the_code_has_1_to_10_000_instructions():
         (f"HALT 0 0|{CUT}|12 13|{CUT}", False, [4, 5]),
     ],
 )
-def test_what_is_easily_misread_earns_a_warning(text, classic, warned):
+def test_what_is_easily_misread_gets_a_warning(text, classic, warned):
     assert [found.line for found in assemble(f"DEF x 0|{text}", classic=classic).warnings] == warned
 
 

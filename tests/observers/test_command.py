@@ -115,7 +115,7 @@ class TestWatch:
         assert (code, out, Path("r.txt").read_text()) == (2, "", "older")
         assert "assemble it with asm -g" in err
 
-    def test_a_text_without_names_earns_a_warning(self, program):
+    def test_a_text_without_names_gets_a_warning(self, program):
         assert avm(program, "--watch", save("a.ctl", "sum")).stderr.startswith("a.ctl: warning: no word")
 
 

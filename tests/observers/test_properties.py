@@ -11,8 +11,7 @@ from avm.core.places import Place, is_hidden
 from avm.observers.observed_run import drive
 from avm.observers.profile import profile
 from avm.observers.statistics import Statistics, compare
-from avm.observers.watch import Watch
-from avm.observers.watch_text import Mention
+from avm.observers.watch import Mention, Watch
 from common.machines import MODULES
 from tests.observers.observing import new_run
 

@@ -41,8 +41,7 @@ from common.isa import Instruction, Operand
 from common.lexer import NAME as ANY_NAME
 from common.lexer import Token
 from common.limits import MAX_INSTRUCTIONS, too_much_code
-from common.machines.ace import BY_MNEMONIC, FORMS, ISA, SECTIONS
-from common.machines.ace.encoding import ABSOLUTE, RELATIVE, SMALL_BITS, encode_word
+from common.machines.ace import ABSOLUTE, BY_MNEMONIC, FORMS, ISA, RELATIVE, SECTIONS, SMALL_BITS, encode_word
 from common.numbers import fits, parse_decimal, wrap
 from common.runs import Runs
 

@@ -13,8 +13,7 @@ from asm.languages.ace.words import LIKE_A_REGISTER, NAME, keyword
 from asm.mistakes import Mistake
 from asm.operands import Expression
 from common.lexer import Token, join
-from common.machines.ace import FORMS, FP, REGISTER_NUMBERS, TYPES
-from common.machines.ace.encoding import LARGE_BITS, SMALL, SMALL_BITS, allows
+from common.machines.ace import FORMS, FP, LARGE_BITS, REGISTER_NUMBERS, SMALL, SMALL_BITS, TYPES, allows
 from common.numbers import fits, parse_decimal
 
 if TYPE_CHECKING:

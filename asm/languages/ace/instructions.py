@@ -20,8 +20,17 @@ from asm.operands import Expression
 from common.diagnostics import shortened
 from common.isa import Operand, Row
 from common.lexer import Token, join
-from common.machines.ace import BY_MNEMONIC, FORMS, REGISTER_NUMBERS, TYPES
-from common.machines.ace.encoding import ABSOLUTE, MEMORY, REGISTER, RELATIVE, allows
+from common.machines.ace import (
+    ABSOLUTE,
+    BY_MNEMONIC,
+    FORMS,
+    MEMORY,
+    REGISTER,
+    REGISTER_NUMBERS,
+    RELATIVE,
+    TYPES,
+    allows,
+)
 
 _REGISTERS = {name: Operand(REGISTER, number) for name, number in REGISTER_NUMBERS.items()}
 _CELLS = {name: Operand(MEMORY, number) for name, number in REGISTER_NUMBERS.items()}

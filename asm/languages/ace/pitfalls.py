@@ -9,8 +9,7 @@ from asm.source import Source
 from asm.symbols import Symbol
 from common.diagnostics import excerpt
 from common.lexer import Token
-from common.machines.ace import BY_OPCODE
-from common.machines.ace.encoding import REGISTER, RELATIVE, decode_word
+from common.machines.ace import BY_OPCODE, REGISTER, RELATIVE, decode_word
 from common.origin import Origin
 
 _JOINED_BY_COMMAS = r"(?<![\w.'+-])[-+.0-9][-+.\w]*+(?:,[-+.0-9][-+.\w]*+)++"

@@ -9,8 +9,7 @@ from asm.disassembler import Disassembly, Names
 from asm.language import Row
 from asm.languages.ace.words import ESCAPES, is_label_at, keyword
 from common.lexer import Token
-from common.machines.ace import BY_MNEMONIC, ISA, REGISTER_NUMBERS, SECTIONS
-from common.machines.ace.encoding import ABSOLUTE, LARGE, SMALL
+from common.machines.ace import ABSOLUTE, BY_MNEMONIC, ISA, LARGE, REGISTER_NUMBERS, SECTIONS, SMALL
 from common.runs import runs_of
 from common.tables import at_column
 

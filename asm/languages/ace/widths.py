@@ -5,9 +5,10 @@ from heapq import heappop, heappush
 from itertools import accumulate
 
 from common.isa import Instruction, Operand, Row
-from common.machines.ace import BY_MNEMONIC, FORMS
-from common.machines.ace.encoding import (
+from common.machines.ace import (
     ABSOLUTE,
+    BY_MNEMONIC,
+    FORMS,
     JUMP_BITS,
     LARGE,
     LARGE_BITS,

@@ -7,8 +7,8 @@ from itertools import groupby
 from asm.disassembler import Disassembly, Names
 from asm.language import Row
 from asm.languages.described.grammar import Grammar
+from common.description.forms import CODE_KINDS
 from common.description.object_file import usual_entry, words_in
-from common.description.templates import CODE_KINDS
 from common.description.words import in_base
 from common.image import Image
 from common.isa import Instruction

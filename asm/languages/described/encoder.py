@@ -9,9 +9,8 @@ from asm.languages.described.grammar import ESCAPES, Reading, character_value
 from asm.languages.described.parser import Parsed, Parser
 from asm.mistakes import Mistake
 from asm.operands import Expression
-from common.description.forms import Form, Pseudo
+from common.description.forms import RELATIVE_KINDS, Form, Pseudo, Slot
 from common.description.loader import message_for
-from common.description.templates import RELATIVE_KINDS, Slot
 from common.lexer import Token
 
 _DEEPEST_PSEUDO = 16

@@ -6,9 +6,8 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from asm.operands import Expression, word_of
-from common.description.forms import Form, Pseudo
+from common.description.forms import Form, Pseudo, Slot, Template
 from common.description.instruction_set import DescribedSet
-from common.description.templates import Slot, Template
 from common.description.words import of_base
 from common.lexer import CHARACTER, STRING, Lexicon, Token, join
 

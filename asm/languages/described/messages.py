@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from asm.language import Language
 from asm.languages.described.grammar import Grammar, Misfit
 from asm.mistakes import Mistake, foreign_character, looks_like_comment, unexpected, unknown_mnemonic
-from common.description.forms import Form
-from common.description.templates import CODE_KINDS, RELATIVE_KINDS, Slot
+from common.description.forms import CODE_KINDS, RELATIVE_KINDS, Form, Slot
 from common.diagnostics import counted, excerpt
 from common.lexer import Token
 

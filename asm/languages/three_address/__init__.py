@@ -31,18 +31,21 @@ from common.image import Image
 from common.isa import Instruction, Operand
 from common.lexer import NAME, Token
 from common.limits import MAX_CELLS
-from common.machines.three_address import ISA, operand_texts
-from common.machines.three_address.encoding import build_image, data_labels, misses_plotter
-from common.machines.three_address.table import (
+from common.machines.three_address import (
     CON,
     FLOAT,
+    ISA,
     KEYWORDS,
     PLOTTER,
     TO_INT,
     VAL,
+    build_image,
+    data_labels,
     float_operand,
     help_for_float,
     is_name,
+    misses_plotter,
+    operand_texts,
     written,
 )
 from common.numbers import fits, wrap

@@ -9,7 +9,7 @@ from asm.mistakes import Mistake, typographic_mistake, unexpected
 from common.diagnostics import closest, shortened
 from common.isa import Row
 from common.lexer import Lexicon, Token, join
-from common.machines.three_address.table import (
+from common.machines.three_address import (
     ADR,
     ADR_ADR,
     BY_MNEMONIC,

@@ -21,6 +21,7 @@ from avm.debugger.views.positions import (
 )
 from common.console import wants_colour, write_output
 from common.diagnostics import printable
+from common.tables import table
 
 BOLD, NOTICE, FAINT = "1", "1;33", "2"
 
@@ -56,8 +57,7 @@ class Screen:
 
     @staticmethod
     def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return ["  ".join(map(str.ljust, row, widths)) for row in rows]
+        return table(rows, "<" * len(rows[0])) if rows else []
 
     def reasons(self, debugger: Debugger, event: Event, backwards: bool) -> None:
         for hit in event.hits:

@@ -8,7 +8,6 @@ On a machine whose calls make frames, as Ace's do, the stack grows upwards and l
     fp-3 ...   the end of the caller's frame, where it has pushed any arguments
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -20,7 +19,6 @@ from avm.core.state import State
 from avm.debugger.errors import DebugError
 from avm.debugger.views.positions import Position, address_after, position, position_text
 from avm.debugger.views.slots import Slot, slot
-from common.isa import Instruction
 from common.sourcemap import Symbol
 
 MAIN = "the main program"
@@ -106,8 +104,8 @@ class CallStack:
         if number == len(self._sites):
             return MAIN
         machine, call = self._machine, self._state.instruction_at(self._sites[number])
-        if call and (named := _labels_in(machine, call, self._sites[number])):
-            return named[0]
+        if call and (name := _label_at(machine, machine.isa.target(call, self._sites[number]))):
+            return name
         inside = self._sites[number - 1] if number else self._state.pc
         start = max((address for address in _routine_starts(machine) if address <= inside), default=None)
         return "a routine" if start is None else machine.code_labels[start]
@@ -153,18 +151,11 @@ class CallStack:
         return FrameCell(slot(self._state, Place("cell", address)), f"fp{offset:+}", note)
 
 
-def _labels_in(machine: Machine, instruction: Instruction, address: int) -> list[str]:
-    """The code labels among an instruction's operands. Its disassembly has them, whatever the machine."""
-    labels = machine.code_labels if machine.program.source_map else _invented_labels(machine)
-    words = re.findall(r"[\w$.@]+", machine.isa.text(instruction, address, labels, {}))[1:]
-    return [
-        word for word in words if isinstance(meant := meaning(machine, word), Symbol) and meant.kind == "code"
-    ]
-
-
-@lru_cache(1)
-def _invented_labels(machine: Machine) -> dict[int, str]:
-    return {address: f"L{address}" for address in range(len(machine.code))}
+def _label_at(machine: Machine, address: int | None) -> str | None:
+    """Without a map, that is a name as the disassembler invents them, if the machine's tools take those."""
+    if address is None or machine.program.source_map:
+        return None if address is None else machine.code_labels.get(address)
+    return f"L{address}" if isinstance(meaning(machine, f"L{address}"), Symbol) else None
 
 
 @lru_cache(1)
@@ -173,5 +164,5 @@ def _routine_starts(machine: Machine) -> list[int]:
     code = (
         (address, found) for address, found in enumerate(machine.code) if found and found.row.flow == "jump"
     )
-    inner = {label for address, jump in code for label in _labels_in(machine, jump, address)}
-    return [address for address, label in machine.code_labels.items() if label not in inner]
+    inner = {machine.isa.target(jump, address) for address, jump in code}
+    return [address for address in machine.code_labels if address not in inner]

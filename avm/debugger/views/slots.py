@@ -10,7 +10,7 @@ from avm.core.places import Place, cell_text, is_hidden, place_text, value_at, v
 from avm.core.state import State
 from avm.debugger.errors import DebugError
 from avm.debugger.expressions import Expression
-from avm.debugger.values import as_signed, shows_hex, word_size
+from avm.debugger.values import as_signed, word_size
 from common.diagnostics import excerpt
 
 Kind = Literal["int", "double", "string", "unset", "instruction"]
@@ -76,7 +76,9 @@ def formatted(machine: Machine, value: int, form: str) -> str:
     bits = value % word_size(machine) if value < 0 else value
     match form:
         case "x":
-            return machine.isa.value_text(bits) if shows_hex(machine) and bits in machine.ints else hex(bits)
+            return (
+                machine.isa.value_text(bits) if machine.isa.shows_hex and bits in machine.ints else hex(bits)
+            )
         case "t":
             return f"{bits:b}"
         case "d":

@@ -12,8 +12,7 @@ from avm.machines.ace.cpu import CONDITION, INPUT, UNTESTED_END, Cpu
 from avm.machines.ace.semantics import execute
 from common.isa import Instruction
 from common.loader import memory_with_stack
-from common.machines.ace import ISA
-from common.machines.ace.table import BY_MNEMONIC, FP, REGISTER_NAMES, REGISTER_NUMBERS, SP
+from common.machines.ace import BY_MNEMONIC, FP, ISA, REGISTER_NAMES, REGISTER_NUMBERS, SP
 
 DEFAULT_STACK = 1 << 20
 

@@ -7,8 +7,7 @@ from avm.core.ops import DOUBLE, INT, STRING, UNSET, Ops, Value
 from avm.core.stops import Fault
 from avm.machines.ace.text import Text
 from common.isa import Operand
-from common.machines.ace.encoding import MEMORY, REGISTER, RELATIVE
-from common.machines.ace.table import FP, SP
+from common.machines.ace import FP, MEMORY, REGISTER, RELATIVE, SP
 
 CONDITION, INPUT = 64, 65  # two registers that no operand can name
 MORE_INPUT, UNTESTED_END, TESTED_END = range(3)  # the values of INPUT

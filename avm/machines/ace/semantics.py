@@ -14,7 +14,7 @@ from avm.engines.routines.numbers import double_text
 from avm.machines.ace.cpu import MORE_INPUT, TESTED_END, Cpu
 from avm.machines.ace.text import INTS, Text, parsed
 from common.isa import Instruction, Operand
-from common.machines.ace.table import FORMS, TYPES
+from common.machines.ace import FORMS, TYPES
 
 Meaning = TypeVar("Meaning", bound=Callable[..., Value])
 

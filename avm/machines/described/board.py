@@ -8,9 +8,8 @@ from operator import index
 from typing import Any
 
 from avm.core.ops import Ops, Value
-from common.description.definition import Description
+from common.description.definition import FLAG, Description, Register
 from common.description.forms import Behaviour
-from common.description.hardware import FLAG, Register
 from common.description.mistakes import DescriptionMistake
 from common.description.words import Bits, Word
 from common.isa import InstructionSet

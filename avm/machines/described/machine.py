@@ -16,8 +16,8 @@ from avm.machines.described.calls import Calls
 from avm.machines.described.cpu import Cpu, cpu_type
 from avm.machines.described.stacks import AnyStack, MemoryStack, OwnStack
 from common.description import Description
+from common.description.definition import FLAG
 from common.description.forms import Behaviour, Form
-from common.description.hardware import FLAG
 from common.description.instruction_set import DescribedSet
 from common.isa import Instruction, Row
 from common.stops import Fault, Stop

@@ -16,9 +16,9 @@ from types import BuiltinFunctionType, FunctionType, ModuleType, NoneType
 from typing import Any
 
 from common.description import Description
+from common.description.definition import CPU_NAMES
 from common.description.forms import Behaviour
 from common.description.functions import code_in, outside_values
-from common.description.hardware import CPU_NAMES
 from common.description.loader import message_at
 from common.description.mistakes import DescriptionMistake, unknown_attribute
 from common.description.words import Word

@@ -6,7 +6,7 @@ from typing import Any
 
 from avm.core.ops import Ops, Value
 from avm.machines.described.board import Board, fitted, stored_range, unpacked, whole
-from common.description.hardware import Stack
+from common.description.definition import Stack
 from common.diagnostics import counted
 from common.stops import Fault
 

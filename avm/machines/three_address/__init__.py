@@ -14,8 +14,7 @@ from avm.machines.three_address.cpu import Cpu, MemoryMap
 from common.diagnostics import Diagnostic, Refused
 from common.isa import Instruction
 from common.limits import MAX_CELLS
-from common.machines.three_address import ISA
-from common.machines.three_address.encoding import FloatImage, data_labels, plotter_address
+from common.machines.three_address import ISA, FloatImage, data_labels, plotter_address
 
 if TYPE_CHECKING:
     from common.sourcemap import Symbol

@@ -8,7 +8,7 @@ from avm.core.stops import Fault
 from avm.machines.three_address import plotter
 from common.isa import Operand
 from common.limits import MAX_CELLS
-from common.machines.three_address.table import ADR, CON, VAL
+from common.machines.three_address import ADR, CON, VAL
 
 _HELP = {
     "read": "con gives a label's address, and val the contents of its cell",

@@ -9,7 +9,7 @@ from avm.core.stops import Fault
 from avm.machines.three_address import semantics
 from avm.machines.three_address.cpu import Cpu, MemoryMap
 from common.isa import Operand
-from common.machines.three_address.table import CON, FLOAT, TO_INT, VAL, float_in, help_for_float
+from common.machines.three_address import CON, FLOAT, TO_INT, VAL, float_in, help_for_float
 
 
 class Number(NamedTuple):

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from contextlib import nullcontext
 
 from avm.cli.debug.commands.data import show_displays
-from avm.cli.debug.context import Context, number, on_ctrl_c
+from avm.cli.debug.context import Context, TimeLimit, number, on_ctrl_c
 from avm.cli.debug.screen import FAINT, NOTICE, edit_text
-from avm.cli.debug.time_limit import TimeLimit
 from avm.cli.execute import save_drawing
 from avm.debugger import DebugError, Event
 from avm.debugger.views.positions import address_after

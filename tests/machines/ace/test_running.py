@@ -91,7 +91,7 @@ def test_input(code, input, output, engine):
     assert (done.status, done.output, done.warnings) == ("halted", output, ())
 
 
-def test_an_end_of_input_that_is_never_tested_earns_a_warning(engine):
+def test_an_end_of_input_that_is_never_tested_gets_a_warning(engine):
     done = run("iread N", engine)
     (warning,) = done.warnings
     assert (done.status, done.value(0)) == ("halted", 7)

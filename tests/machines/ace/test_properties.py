@@ -9,7 +9,7 @@ import asm
 from asm.languages.ace import widths
 from asm.languages.ace.words import LEXICON
 from asm.source import Line
-from common.machines.ace.table import FORMS, ROWS, TYPES
+from common.machines.ace import FORMS, ROWS, TYPES
 from common.origin import Origin
 from common.text import split_lines
 

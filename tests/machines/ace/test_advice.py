@@ -5,8 +5,7 @@ import re
 import pytest
 
 import asm
-from tests.asm.test_ace_messages import marked, refused
-from tests.support import ROOT, run_source
+from tests.support import ROOT, ace_errors, marked, run_source
 
 # The routine has the arguments 11 and 22 and the local 33. Afterwards r0, r1 and r2 are printed, and then x.
 AROUND = """INT
@@ -38,7 +37,7 @@ done:   icopy ',', r40
 """
 
 
-def mended(source, diagnostic):
+def fixed(source, diagnostic):
     """The source, with the proposed instructions in place of the one that is marked."""
     proposed = re.fullmatch("(?:write|.*?:) (.*)", diagnostic.help)[1]
     lines = source.split("\n")
@@ -98,25 +97,25 @@ def mended(source, diagnostic):
         ("icmp 200, 100\nbgt done\niprint 0", "1 2 35 6"),
     ],
 )
-def test_the_mend_does_what_was_meant(wrong, printed):
+def test_the_fix_does_what_was_meant(wrong, printed):
     source = AROUND.format(wrong)
-    (diagnostic,) = refused(source)
-    assert run_source(mended(source, diagnostic), "9").output == printed.replace(" ", "")
+    (diagnostic,) = ace_errors(source)
+    assert run_source(fixed(source, diagnostic), "9").output == printed.replace(" ", "")
 
 
 @pytest.mark.parametrize("operand", ["[r0]", "[target]", "[r0+0]"])
 def test_a_jump_through_memory(operand):
     source = f"INT\n0\ntarget: there\nCODE\nicopy 1, r0\nbra {operand}\nhalt\nthere: iprint r0\n"
-    assert run_source(mended(source, *refused(source))).output == "1"
+    assert run_source(fixed(source, *ace_errors(source))).output == "1"
 
 
-def test_a_mend_goes_after_the_label():
-    assert "after the label: icopy x, r3 then iprint [r3]" in refused(AROUND.format("iprint [x]"))[0].help
+def test_a_fix_goes_after_the_label():
+    assert "after the label: icopy x, r3 then iprint [r3]" in ace_errors(AROUND.format("iprint [x]"))[0].help
 
 
 def test_no_register_is_proposed_when_all_are_in_use():
     uses = "".join(f"inew r{number}\n" for number in range(62))
-    (diagnostic,) = refused(f"INT x: 1\nCODE\n{uses}iprint [x]")
+    (diagnostic,) = ace_errors(f"INT x: 1\nCODE\n{uses}iprint [x]")
     assert "uses every register" in diagnostic.help and "r0" not in diagnostic.help
 
 
@@ -124,7 +123,7 @@ def test_no_register_is_proposed_when_all_are_in_use():
     "wrong", ["iadd [x], 1", "icopy [r1*2], r0", "icopy [r99+1], r0", "icopy [x], r1, r2"]
 )
 def test_no_code_is_proposed_that_would_be_wrong_too(wrong):
-    assert " then " not in (refused(AROUND.format(wrong))[0].help or "")
+    assert " then " not in (ace_errors(AROUND.format(wrong))[0].help or "")
 
 
 @pytest.mark.parametrize(
@@ -138,12 +137,12 @@ def test_no_code_is_proposed_that_would_be_wrong_too(wrong):
         ("icopy 1,000, r1", "a comma separates two operands, so write 1000"),
     ],
 )
-def test_the_help_names_a_cause_that_no_address_would_mend(wrong, help):
-    assert [diagnostic.help for diagnostic in refused(AROUND.format(wrong))] == [help]
+def test_the_help_names_a_cause_that_no_address_would_fix(wrong, help):
+    assert [diagnostic.help for diagnostic in ace_errors(AROUND.format(wrong))] == [help]
 
 
 def test_a_proposed_label_is_free():
-    assert "call it ret_2" in refused("CODE\nret: nop\nret_1: nop")[0].help
+    assert "call it ret_2" in ace_errors("CODE\nret: nop\nret_1: nop")[0].help
 
 
 def warnings(text):
@@ -177,11 +176,11 @@ def test_a_comma_inside_an_operand():
 
 
 def test_a_comma_inside_a_blocks_size():
-    assert "without commas" in refused("INT x: [1,000]\nCODE halt")[0].help
+    assert "without commas" in ace_errors("INT x: [1,000]\nCODE halt")[0].help
 
 
 def test_a_thousands_separator_is_not_blamed_on_a_leading_zero():
-    assert "leading 0" not in "".join(each.help for each in refused("INT x: 1,080\nCODE halt"))
+    assert "leading 0" not in "".join(each.help for each in ace_errors("INT x: 1,080\nCODE halt"))
 
 
 @pytest.mark.parametrize(
@@ -192,7 +191,7 @@ def test_a_thousands_separator_is_not_blamed_on_a_leading_zero():
         *("DOUBLE 1,2,3", "DOUBLE 100,200", "DOUBLE 1.5,2.5", "DOUBLE 2, 5", "DOUBLE [2] 2,5", "DOUBLE 1,-1"),
     ],
 )
-def test_a_table_earns_no_warning(data):
+def test_a_table_gets_no_warning(data):
     assert not warnings(data + "|CODE|iadd 1,0,r1")
 
 
@@ -241,19 +240,19 @@ def test_an_address_in_place_of_a_value(instruction, printed):
     source = AROUND.format(instruction).replace("size: ", "0 size: ")
     (warning,) = asm.assemble(source, strict=True).warnings
     assert "is the address" in warning.message
-    assert run_source(mended(source, warning)).output == printed.replace(" ", "")
+    assert run_source(fixed(source, warning)).output == printed.replace(" ", "")
 
 
 def test_a_jump_to_a_label_and_an_offset():
     assert not warnings("CODE|go: bra go+4|icopy 100000, r1|halt")
-    assert "address -1, before the code" in refused("CODE\nnop\ngo: bra go-2")[0].message
+    assert "address -1, before the code" in ace_errors("CODE\nnop\ngo: bra go-2")[0].message
 
 
 def test_addresses_have_their_uses():
     assert not warnings("INT t: 1 2 end:|CODE|go: iadd t, r1|icmp r1, t|ipush t|iprint end|iprint go")
 
 
-def test_our_own_programs_earn_no_warning():
+def test_our_own_programs_get_no_warning():
     paths = [*ROOT.glob("samples/ace/*.asm"), *ROOT.glob("benchmarks/kernels/*.asm")]
     assert paths
     for path in paths:

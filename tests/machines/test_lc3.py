@@ -52,7 +52,7 @@ def test_untidy_source(lines, expected):
         ("HALT|HLAT", 3, "did you mean HALT?"),
     ],
 )
-def test_what_earns_a_warning(lines, line, mentions):
+def test_what_gets_a_warning(lines, line, mentions):
     [warning] = asm.assemble(source(lines)).warnings
     assert warning.line == line
     assert mentions in str(warning)

@@ -7,8 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from common.isa import Instruction, Operand
-from common.machines.ace.encoding import allows, decode_word, encode_word
-from common.machines.ace.table import FORMS, ROWS, TYPES
+from common.machines.ace import FORMS, ROWS, TYPES, allows, decode_word, encode_word
 
 RANGES = {
     "small": (-32, 31),

@@ -28,11 +28,11 @@ def machine_of(source):
 def with_typos(source, rng):
     """About one word in four loses a letter."""
 
-    def slip(word):
+    def mistake(word):
         cut = rng.randrange(len(word[0]))
         return word[0][:cut] + word[0][cut + 1 :] if rng.random() < 0.25 else word[0]
 
-    return re.sub(r"[A-Za-z]{2,}", slip, source)
+    return re.sub(r"[A-Za-z]{2,}", mistake, source)
 
 
 def test_every_machine_has_samples():

@@ -1,20 +1,10 @@
-"""One slip gives one message, which marks the place and offers the mend."""
+"""One mistake gives one message, which marks the place and offers the fix."""
 
 import pytest
 
 import asm
 from common.limits import MAX_INSTRUCTIONS
-
-
-def refused(text, **options):
-    with pytest.raises(asm.Refused) as refusal:
-        asm.assemble(text, machine="ace", **options)
-    return refusal.value.diagnostics
-
-
-def marked(diagnostic):
-    return diagnostic.source_line[diagnostic.column - 1 :][: diagnostic.length]
-
+from tests.support import ace_errors, marked
 
 # The source, with | for a line end; the text that is marked; a part of the message or its help.
 IN_CODE = [
@@ -143,20 +133,20 @@ WHOLE = [
 
 
 @pytest.mark.parametrize(("text", "place", "says"), WHOLE, ids=[text[:40] for text, *_ in WHOLE])
-def test_one_slip_one_message(text, place, says):
-    (diagnostic,) = refused(text.replace("|", "\n"))
+def test_one_mistake_one_message(text, place, says):
+    (diagnostic,) = ace_errors(text.replace("|", "\n"))
     assert marked(diagnostic) == place
     assert says in f"{diagnostic.message} {diagnostic.help}"
 
 
 @pytest.mark.parametrize(("text", "line"), [("", 1), ("# nothing", 1), ("INT 1\nCODE\nend:", 2)])
 def test_no_code(text, line):
-    (diagnostic,) = refused(text)
+    (diagnostic,) = ace_errors(text)
     assert (diagnostic.line, diagnostic.message) == (line, "the program has no code")
 
 
 def test_all_errors_come_in_the_order_of_the_file():
-    found = refused("INT 08, a, 09\nCODE\nbra b\nicpy\nbra b\nicmp c, d")
+    found = ace_errors("INT 08, a, 09\nCODE\nbra b\nicpy\nbra b\nicmp c, d")
     assert [(each.line, marked(each)) for each in found] == [
         *[(1, "08"), (1, "a"), (1, "09")],
         *[(3, "b"), (4, "icpy"), (5, "b"), (6, "c"), (6, "d")],
@@ -167,11 +157,11 @@ def test_doubles_that_are_not_finite_reassemble():
     text = "# avm file\n0 4 0 1\n1.5\ninf\n-inf\nnan\n00000000\n"
     source = asm.disassemble(text)
     assert asm.assemble(source).text == asm.assemble(asm.format_source(source)).text == text
-    assert "ddiv gives inf" in refused(source, classic=True)[0].help
+    assert "ddiv gives inf" in ace_errors(source, classic=True)[0].help
 
 
 def test_the_form_of_a_message():
-    assert str(refused("INT max: 1\nCODE\n\ticopy  [max], r0", name="p.asm")[0]) == (
+    assert str(ace_errors("INT max: 1\nCODE\n\ticopy  [max], r0", name="p.asm")[0]) == (
         "p.asm:3:9: error: a label cannot stand in brackets\n"
         "    3 |         icopy  [max], r0\n"
         "      |                ^^^^^\n"
@@ -192,20 +182,20 @@ def test_warnings_are_errors_when_strict(text, says):
     (warning,) = asm.assemble("CODE\n" + text, machine="ace").warnings
     assert (warning.severity, warning.line) == ("warning", 2)
     assert says in warning.message
-    assert [each.severity for each in refused("CODE\n" + text, strict=True)] == ["error"]
+    assert [each.severity for each in ace_errors("CODE\n" + text, strict=True)] == ["error"]
 
 
 def test_a_typo_among_thousands_of_labels_gets_its_suggestion():
-    (diagnostic,) = refused("CODE\n" + "".join(f"case{n}x: nop\n" for n in range(3000)) + "bra csae1234x")
+    (diagnostic,) = ace_errors("CODE\n" + "".join(f"case{n}x: nop\n" for n in range(3000)) + "bra csae1234x")
     assert diagnostic.help == "did you mean case1234x?"
 
 
 def test_junk_gets_a_bounded_number_of_messages():
-    assert len(refused("INT " + "08 " * 500 + "\nCODE halt")) == 20
-    found = refused("CODE\n" + "?\n" * 100_001)
+    assert len(ace_errors("INT " + "08 " * 500 + "\nCODE halt")) == 20
+    found = ace_errors("CODE\n" + "?\n" * 100_001)
     assert (len(found), found[-1].message) == (100_001, "giving up after 100,000 messages")
 
 
 def test_the_limit_on_instructions_counts_words():
-    (diagnostic,) = refused("CODE\n" + "icopy 2000000000, r0\n" * (MAX_INSTRUCTIONS // 5 + 1))
+    (diagnostic,) = ace_errors("CODE\n" + "icopy 2000000000, r0\n" * (MAX_INSTRUCTIONS // 5 + 1))
     assert "limit of 2,097,151 instructions" in diagnostic.message
