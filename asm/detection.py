@@ -73,7 +73,8 @@ def machine_of(lines: Sequence[str], name: str, asked: str | None, includes: Inc
             )
         source = Source(name, lines, includes)
         found = survey(source)
-        statements = list(islice(_statements(found), _MOST_LINES))
+        more = _statements(found)
+        statements = list(islice(more, _LINES_WEIGHED))
         if asked:
             if not found.names and (_is_wordy(statements) or len(lines) > _MOST_LINES):
                 _refuse_other_text(statements, name, asked)
@@ -81,7 +82,7 @@ def machine_of(lines: Sequence[str], name: str, asked: str | None, includes: Inc
         if not any(map(str.strip, lines)):
             raise Refused(Diagnostic("the file is empty: it has no code", name, 1, code="no-code"))
         try:
-            return _machine_for(statements, name, has_directives=bool(found.names))
+            return _machine_for(statements, more, name, has_directives=bool(found.names))
         except Refused:
             if source.failed:  # a file that is missing explains more
                 raise Refused(*source.diagnostics()) from None
@@ -114,6 +115,9 @@ def survey(source: Source) -> Survey:
     waiting, seen = deque([source.file]), {source.main.identity}
     while waiting:
         file = waiting.popleft()
+        if not _ANY_DIRECTIVE.search("\n".join(text for text in source.files[file] if "." in text)):
+            found.lines.extend(source.files[file])
+            continue
         for number, text in enumerate(source.files[file], 1):
             if "." not in text or not _ANY_DIRECTIVE.search(text):
                 found.lines.append(text)
@@ -145,7 +149,7 @@ def _statements(found: Survey) -> Iterator[str]:
     for text in found.lines:
         if _COMMENT.match(text):
             continue
-        if found.names or re.search(r"(?<!\w)\(", text):
+        if found.names or ("(" in text and re.search(r"(?<!\w)\(", text)):
             tokens = _ANY_LANGUAGE.tokens(text[:_COLUMNS_WEIGHED], Origin("", 0))
             if calls := [at for at, token in enumerate(tokens[:4]) if token.text in found.macros]:
                 tokens = tokens[:1] if calls[0] and tokens[0].text == "CODE" else []
@@ -166,17 +170,20 @@ def _without_expressions(tokens: Sequence[Token], constants: set[str]) -> Iterat
             depth += (token.text == "(") - (token.text == ")")
 
 
-def _machine_for(statements: Sequence[str], file: str, has_directives: bool) -> str:
+def _machine_for(statements: list[str], more: Iterator[str], file: str, has_directives: bool) -> str:
     for most in (_LINES_WEIGHED, _MOST_LINES):
+        statements += islice(more, most - len(statements))
         codes = [
             _END_OF_CODE.split(text.lstrip()[:_COLUMNS_WEIGHED], 1)[0].rstrip() for text in statements[:most]
         ]
         marks: dict[str, list[bool]] = {}
         for machine, signature in SIGNATURES.items():
             marks[machine] = [bool(found) for found in map(re.compile(signature).fullmatch, codes)]
-            if any(marks[machine]) and (machine in CONCLUSIVE or _takes(statements, machine, has_directives)):
+            if any(marks[machine]) and (
+                machine in CONCLUSIVE or _takes(statements, more, machine, has_directives)
+            ):
                 return machine
-        if any(map(any, marks.values())) or len(statements) <= most:
+        if any(map(any, marks.values())) or len(statements) < most:
             break
     start = statements[: most if any(map(any, marks.values())) else _LINES_WEIGHED]
     marks = {machine: found[: len(start)] for machine, found in marks.items()}
@@ -199,10 +206,12 @@ def _machine_for(statements: Sequence[str], file: str, has_directives: bool) -> 
     )
 
 
-def _takes(statements: Sequence[str], machine: str, has_directives: bool) -> bool:
+def _takes(statements: list[str], more: Iterator[str], machine: str, has_directives: bool) -> bool:
     """Whether a parser finds no mistake in the program's first instructions, or before them."""
     instructions = 0
-    for verdict in _verdicts(statements, machine):
+    for at, verdict in enumerate(_verdicts(statements, machine), 1):
+        if at == len(statements) < _MOST_LINES:  # so far it has been mostly data
+            statements += islice(more, _LINES_WEIGHED)
         instructions += verdict.is_instruction
         # The survey has taken macros' bodies and included files out of their places.
         is_right = verdict.is_sound and (verdict.is_in_place or has_directives)

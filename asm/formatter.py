@@ -21,7 +21,8 @@ from common.tables import at_column
 from common.text import split_lines
 
 _FURTHEST_INDENT = 24  # beyond this, a comment on a line of its own goes on from the one above
-AFTER_LINE_NUMBER = "  "
+_WIDEST_LABEL = 24  # a longer one does not push all statements to the right
+_AFTER_LINE_NUMBER = "  "
 
 
 def format_source(
@@ -44,7 +45,7 @@ def format_with(text: str, name: str, machine: str | None, line_numbers: bool, i
     language = language_for(machine_of(texts, name, machine, includes))(source)
     lines = [Line(text, Origin(name, number), language.lexicon) for number, text in enumerate(texts, 1)]
     rows = _rows(lines, language)
-    columns = language.column_for([row for row in rows if row])
+    columns = language.column_for([row for row in rows if row and len(row.label) < _WIDEST_LABEL])
     tidied: list[str] = []
     for line, row in zip(lines, rows, strict=True):
         is_kept = row is None or any(token.text == "(" for token in line.tokens)
@@ -54,7 +55,7 @@ def format_with(text: str, name: str, machine: str | None, line_numbers: bool, i
     if line_numbers and language.has_line_numbers:
         width = len(str(len(tidied)))
         tidied = [
-            f"{number:>{width}}{AFTER_LINE_NUMBER}{text}".rstrip() if row else text
+            f"{number:>{width}}{_AFTER_LINE_NUMBER}{text}".rstrip() if row else text
             for number, (text, row) in enumerate(zip(tidied, rows, strict=False), 1)
         ]
     return "".join(text + "\n" for text in tidied)
@@ -106,7 +107,7 @@ def _in_columns(line: Line, row: Row, language: Language, columns: tuple[int, in
     # A comment alone keeps to the nearest of three places: the margin, the statements, the other comments.
     indent = len(line.text[: len(line.text) - len(line.tail.lstrip())].expandtabs())
     if line.tokens:  # the line's number
-        indent -= len(line.text[: line.tokens[-1].end - 1].expandtabs() + AFTER_LINE_NUMBER)
+        indent -= len(line.text[: line.tokens[-1].end - 1].expandtabs() + _AFTER_LINE_NUMBER)
     statements = columns[0] if row.column is None else row.column
     column = 0 if indent <= 0 or not statements else statements if indent <= _FURTHEST_INDENT else columns[1]
     return " " * column + row.comment

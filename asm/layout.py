@@ -5,7 +5,7 @@ takes a label further on to be where the pass before left it, and passes repeat 
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from asm.language import Language, Statement
@@ -45,8 +45,8 @@ class Layout:
     def of_kind(self, kind: str) -> list[Statement]:
         return [statement for statement in self.placed if statement.kind == kind]
 
-    def cells(self, kind: str) -> Iterator[Any]:
-        return (cell for statement in self.placed if statement.kind == kind for cell in statement.cells or ())
+    def cells(self, kind: str) -> list[Any]:
+        return [cell for statement in self.placed if statement.kind == kind for cell in statement.cells or ()]
 
     def _place_all(self) -> None:
         data_section = "code" if self.language.has_one_memory else "data"
@@ -59,13 +59,16 @@ class Layout:
                 self._follow_directive(statement)
                 continue
             section = "code" if kind == "code" else data_section
-            if statement.symbols or self._waiting or self._origin is not None:
-                self._waiting += statement.symbols
+            if self._waiting or self._origin is not None:
                 self._place_labels(statement)
-            statement.address = counters[section]
+            statement.address = address = counters[section]
+            for symbol in statement.symbols:
+                symbol.kind, symbol.value = kind, address
             if statement.size_varies:
                 self._encode(statement)
-            counters[section] += len(statement.cells or ()) if statement.size_varies else statement.size
+                counters[section] = address + size_of(statement)
+            else:
+                counters[section] = address + statement.size
             placed.append(statement)
         self._place_labels(placed[-1] if placed else None)
 
@@ -117,9 +120,11 @@ class Layout:
 
     def _measure_labels(self) -> None:
         """A data label covers the cells up to the next label, instruction or edge of a block."""
-        labels = [symbol for symbol in self.symbols if symbol.kind == "data" and symbol.value is not None]
+        data = self.of_kind("data")
+        spaces = self.symbols.spaces.values()
+        labels = [symbol for space in spaces for symbol in space.values() if symbol.kind == "data"]
         starts, ends, edges = set[int](), set[int](), {symbol.value or 0 for symbol in labels}
-        for statement in self.of_kind("data"):
+        for statement in data:
             start, end = statement.address, statement.address + size_of(statement)
             edges.update((start, end) if statement.is_block else ())
             if end > start:

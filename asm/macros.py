@@ -10,7 +10,8 @@ Each token of the result has the body's line as its origin, and that origin has 
 import re
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from functools import partial
+from itertools import count, repeat
 from typing import NamedTuple
 
 from asm.language import Language
@@ -28,6 +29,7 @@ DIRECTIVES = (".equ", ".include", ".macro", ".endm", ".loc")
 BORROWED = {".set": ".equ", ".eqv": ".eqv", ".end_macro": ".endm"}
 
 _LONGEST_ARGUMENT = 65_536  # a macro that doubles its argument must not get far
+_new_origin = partial(tuple.__new__, Origin)  # every line needs one, and this takes a third of the time
 _MANY_CALLS = 100_000
 _OPERATORS = {*BINARY, *UNARY, "=", "?"}
 _LIKE_A_LABEL = re.compile(r"[\w.$@%]")
@@ -74,7 +76,21 @@ class Pattern(NamedTuple):
     pieces: Sequence[Token | Slot]
     tail: str
     has_slots: bool
+    form: str | None  # its text with a numbered field for each slot, unless an argument may need parentheses
     is_statement: bool  # whatever the arguments are, it is neither a directive nor a call
+
+
+class _BodyLine(Line):
+    """Like any line, it gets its tokens on demand. They are copies of the body's and of the arguments."""
+
+    __slots__ = ("filling",)
+    filling: "tuple[Pattern, Origin, Sequence[Tokens], dict[str, str], Language]"
+
+    def make_tokens(self) -> list[Token]:
+        return _tokens_of(*self.filling)
+
+    def first_token(self, length: int) -> Token:
+        return self.tokens[0]
 
 
 class Template(NamedTuple):
@@ -84,6 +100,8 @@ class Template(NamedTuple):
 
 def head_of(tokens: Tokens, language: Language, macros: Container[str]) -> Head | None:
     """None for a line that is the language's own business."""
+    if len(tokens) > 1 and tokens[0].text in macros and tokens[1].gap and tokens[1].text != ":":
+        return Head(None, [], tokens[0], None, tokens[1:])  # the usual call
     at, section, labels = language.start_of(tokens), None, []
     if language.sections and at + 1 < len(tokens) and tokens[at].text.upper() in language.sections:
         is_heading = tokens[at + 1].gap and tokens[at + 1].text != ":"
@@ -191,11 +209,16 @@ class Expander:
         return bool(is_possible) and not self._numbered_words().isdisjoint(map(str.lower, self.local_names))
 
     def _read_file(self, name: str, texts: Sequence[str], parent: Origin | None) -> None:
-        lexicon, is_classic = self.language.lexicon, self.source.classic
-        lines = (Line(text, Origin(name, at, parent), lexicon, self._loc) for at, text in enumerate(texts, 1))
+        lexicon, trail = self.language.lexicon, self.source.trail
+        origins = map(_new_origin, zip(repeat(name), count(1), repeat(parent), repeat(None)))
+        lines = (Line(text, origin, lexicon, self._loc) for text, origin in zip(texts, origins, strict=False))
+        if self.source.classic or not (self.macros or self._substitutions or "." in "".join(texts)):
+            plain = list(lines)  # no line can hold a directive or a call
+            trail += plain
+            self.lines += plain
         for line in lines:
-            self.source.trail.append(line)
-            if not is_classic and (self.macros or self._substitutions or "." in line.text):
+            trail.append(line)
+            if self.macros or self._substitutions or "." in line.text:
                 self._take(line, lines)
             else:
                 self.lines.append(line)
@@ -206,12 +229,15 @@ class Expander:
         if self._substitutions and not (head and head.directive in (".eqv", ".macro")):
             line = line.having(self._substituted(line.tokens), line.tail)
             head = head_of(line.tokens, self.language, self.macros)
-        if head is None or (head.word.text.lower() == ".end_macro" and self.language.has_free_labels):
+        if head is None or (
+            head.directive and self.language.has_free_labels and head.word.text.lower() == ".end_macro"
+        ):
             self.lines.append(line)
             return
         if head.section:
             self.lines.append(line.having([head.section.with_gap("")]))
-        self.lines += [_label_line(line, label) for label in head.labels]
+        for label in head.labels:
+            self.lines.append(_label_line(line, label))
         try:
             match head.directive:
                 case None:
@@ -376,17 +402,20 @@ class Expander:
             self._refuse_size(head.word.origin, f"{MAX_INSTRUCTIONS:,} calls")
         self._go_deeper(head)
         labels, patterns = self._template(macro)
-        names = {key: self._local_name(label) for key, label in labels.items()}
+        names = {key: self._local_name(label) for key, label in labels.items()} if labels else labels
+        name, call, trail = macro.symbol.name.text, head.word.origin, self.source.trail
         for pattern in patterns:
-            file, number, _, _ = pattern.line.origin
-            origin = Origin(file, number, head.word.origin, macro.symbol.name.text)
-            line = self._filled(pattern, origin, arguments, names)
-            self._spend_text(origin, len(line.text) + 1)
-            self.source.trail.append(line)
+            written = pattern.line.origin
+            line = self._filled(
+                pattern, _new_origin((written.file, written.line, call, name)), arguments, names
+            )
+            trail.append(line)
+            self._characters += len(line.text) + 1
             if pattern.is_statement and not self._substitutions:
                 self.lines.append(line)
             else:
                 self._take(line)
+        self._spend_text(call, 0)
         self._depth -= 1
 
     def _arguments(self, macro: Macro, head: Head) -> list[Tokens]:
@@ -469,7 +498,23 @@ class Expander:
         leading = (piece for piece in pieces[:first_argument] if isinstance(piece, Token))
         is_settled = first_argument is None or any(self.language.fills_a_cell(each.text) for each in leading)
         is_statement = is_settled and head_of(tokens, self.language, self.macros) is None
-        return Pattern(line, pieces, line.tail, any(isinstance(each, Slot) for each in pieces), is_statement)
+        slots = [piece for piece in pieces if isinstance(piece, Slot)]
+        fields: list[int | str] = [*parameters.values(), *labels]
+        form = "".join(
+            f"{each.token.gap}{{{fields.index(each.key)}}}"
+            if isinstance(each, Slot)
+            else _escaped(each.gap + each.text)
+            for each in pieces
+        )
+        is_simple = not any(slot.is_beside_operator for slot in slots)
+        return Pattern(
+            line,
+            pieces,
+            line.tail,
+            bool(slots),
+            form + _escaped(line.tail) if is_simple else None,
+            is_statement,
+        )
 
     def _filled(
         self, pattern: Pattern, origin: Origin, arguments: Sequence[Tokens], names: dict[str, str]
@@ -477,42 +522,21 @@ class Expander:
         lexicon = self.language.lexicon
         if not pattern.has_slots:
             return Line(pattern.line.text, origin, lexicon, self._loc)
-        tokens: list[Token] = []
-        for piece in pattern.pieces:
-            if isinstance(piece, Token):
-                tokens.append(Token(piece.text, piece.gap, origin, piece.column, piece.end))
-                continue
-            place, key, is_beside_operator = piece
-            if isinstance(key, str):
-                name = names.get(key, place.text)
-                tokens.append(Token(name, place.gap, origin, place.column, place.end, place))
-                continue
-            argument = arguments[key]
-            # The argument `table+2` is one number, so `(n * 2)` must not become `(table+2 * 2)`.
-            may_be_sum = is_beside_operator and len(argument) > 2 and self.language.labels_are_numbers
-            if may_be_sum and self.language.operands.is_sum(argument):
-                opening, closing = (Token(mark, "", origin, place.column, place.end) for mark in "()")
-                argument = [opening, argument[0].with_gap(""), *argument[1:], closing]
-            if place.gap and len(argument) == 1:  # the usual case
-                tokens.append(
-                    Token(argument[0].text, place.gap, origin, place.column, place.end, argument[0])
-                )
-                continue
-            copies = _in_place_of(place, argument, origin)
-            if (
-                tokens
-                and not place.gap
-                and (tokens[-1].text[-1] + copies[0].text).replace("_", "a").isalnum()
-            ):
-                copies[0] = join((tokens.pop(), copies[0]))  # `loop\n` is one name
-            tokens += copies
-        return Line(spelling(tokens) + pattern.tail, origin, lexicon, self._loc, tokens, pattern.tail)
+        if pattern.form is None or not pattern.is_statement:
+            tokens = _tokens_of(pattern, origin, arguments, names, self.language)
+            return Line(spelling(tokens) + pattern.tail, origin, lexicon, self._loc, tokens, pattern.tail)
+        texts = [each[0].text if len(each) == 1 else join(each).text for each in arguments]
+        line = _BodyLine(
+            pattern.form.format(*texts, *names.values()), origin, lexicon, self._loc, None, pattern.tail
+        )
+        line.filling = pattern, origin, arguments, names, self.language
+        return line
 
     def _local_name(self, label: str) -> str:
         """A name such as `again_1`, which no file of the program has."""
         if self._taken is None:
             self._taken = self._numbered_words()
-        numbers = self._numbers.setdefault(label, count(1))
+        numbers = self._numbers.get(label) or self._numbers.setdefault(label, count(1))
         while (name := self.language.local_name(label, next(numbers))).lower() in self._taken:
             pass
         self._taken.add(name.lower())
@@ -539,12 +563,17 @@ class Expander:
         """
         key = self.symbols.key
         calls = [argument if key(argument[0].text) in self.macros else None for argument in arguments]
-        known = macro.symbol, *(argument and spelling(argument) for argument in calls)
+        known = (
+            (macro.symbol, *[argument and spelling(argument) for argument in calls])
+            if any(calls)
+            else macro.symbol
+        )
         if known not in self._yields:
             self._yields[known] = total = (1, 0, 0)
             zero = Token("0", "", macro.symbol.name.origin, 0, 0)
-            for pattern in self._template(macro).patterns if depth < DEEPEST_NESTING else ():
-                line = self._filled(pattern, pattern.line.origin, [each or [zero] for each in calls], {})
+            labels, patterns = self._template(macro)
+            for pattern in patterns if depth < DEEPEST_NESTING else ():
+                line = self._filled(pattern, pattern.line.origin, [each or [zero] for each in calls], labels)
                 head = head_of(line.tokens, self.language, self.macros)
                 more = 0, 1, int(any(self.language.fills_a_cell(token.text) for token in line.tokens[:3]))
                 if head and head.directive is None:
@@ -594,7 +623,7 @@ class Expander:
         raise self.source.refusal(Mistake(at, "too-large", message))
 
     def _limit_length(self, head: Head, tokens: Tokens) -> None:
-        if len(spelling(tokens).lstrip()) > _LONGEST_ARGUMENT:
+        if len(spelling(tokens)) - len(tokens[0].gap) > _LONGEST_ARGUMENT:
             message = f"an argument may have {_LONGEST_ARGUMENT:,} characters at most"
             raise self.source.refusal(Mistake(head.word, "too-large", message))
 
@@ -607,10 +636,42 @@ class Expander:
             raise self.source.refusal(Mistake(head.word, "too-large", message, help))
 
 
+def _tokens_of(
+    pattern: Pattern, origin: Origin, arguments: Sequence[Tokens], names: dict[str, str], language: Language
+) -> list[Token]:
+    """A line of a body, for one call."""
+    tokens: list[Token] = []
+    for piece in pattern.pieces:
+        if isinstance(piece, Token):
+            tokens.append(Token(piece.text, piece.gap, origin, piece.column, piece.end))
+            continue
+        place, key, is_beside_operator = piece
+        if isinstance(key, str):
+            tokens.append(Token(names[key], place.gap, origin, place.column, place.end, place))
+            continue
+        argument = arguments[key]
+        # The argument `table+2` is one number, so `(n * 2)` must not become `(table+2 * 2)`.
+        may_be_sum = is_beside_operator and len(argument) > 2 and language.labels_are_numbers
+        if may_be_sum and language.operands.is_sum(argument):
+            opening, closing = (Token(mark, "", origin, place.column, place.end) for mark in "()")
+            argument = [opening, argument[0].with_gap(""), *argument[1:], closing]
+        copies = _in_place_of(place, argument, origin)
+        if tokens and not place.gap and (tokens[-1].text[-1] + copies[0].text).replace("_", "a").isalnum():
+            copies[0] = join((tokens.pop(), copies[0]))  # `loop\n` is one name
+        tokens += copies
+    return tokens
+
+
 def _in_place_of(place: Token, tokens: Tokens, origin: Origin) -> list[Token]:
+    if len(tokens) == 1:
+        return [Token(tokens[0].text, place.gap, origin, place.column, place.end, tokens[0])]
     copies = [Token(token.text, token.gap, origin, place.column, place.end, token) for token in tokens]
     copies[0].gap = place.gap
     return copies
+
+
+def _escaped(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
 
 
 def _label_line(line: Line, label: Token) -> Line:

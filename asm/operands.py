@@ -133,11 +133,9 @@ class Operands:
 
     def tokens(self, line: Line) -> list[Token]:
         """The line's tokens, with each constant and each expression as one token."""
-        tokens = line.tokens
-        names = self.constants
-        key = str.lower if self.symbols.ignores_case else str
+        tokens, marks, constants = line.tokens, self._marks, self.constants
         for token in tokens if self.is_active else ():
-            if token.text in self._marks or (names and key(token.text) in names):
+            if token.text in marks or (constants and self.symbols.key(token.text) in constants):
                 return self._fold(line)
         return tokens
 
@@ -148,8 +146,10 @@ class Operands:
         """Tokens as words. In most lines, each token is a word already."""
         lexicon = self.language.lexicon
         separators, follows_word = lexicon.separators, False
-        for token in tokens if separators is not None else ():
-            is_word = token.text not in (separators or ())
+        if separators is None:
+            return tokens
+        for token in tokens:
+            is_word = token.text not in separators
             if is_word and follows_word and not token.gap:
                 break
             follows_word = is_word

@@ -120,12 +120,14 @@ def _source_map(layout: Layout, locs: Sequence[Origin | None]) -> SourceMap:
     code: list[Line | None] = []  # for each address
     data: list[tuple[int, Line]] = []
     for statement in layout.placed:
-        size, address, line = size_of(statement), statement.address, statement.line
-        if statement.kind == "data" and size and not (data and data[-1][1] is line):
-            data.append((address, line))
-        if statement.kind == "code" and size == 1 and address == len(code):
+        size = size_of(statement) if statement.size_varies else statement.size
+        address, line = statement.address, statement.line
+        if size == 1 and statement.kind == "code" and address == len(code):
             code.append(line)
-        elif size and (statement.kind == "code" or language.has_one_memory):
+            continue
+        if size and statement.kind == "data" and not (data and data[-1][1] is line):
+            data.append((address, line))
+        if size and (statement.kind == "code" or language.has_one_memory):
             code += [None] * (address + size - len(code))
             code[address : address + size] = [
                 line if statement.kind == "code" or language.runs_data else None
@@ -149,7 +151,7 @@ def _source_map(layout: Layout, locs: Sequence[Origin | None]) -> SourceMap:
         [(address, _main_line(line.origin)) for address, line in data],
         [
             Symbol(
-                each.name.text, cast(SymbolKind, each.kind), value, _main_line(each.name.origin), each.size
+                each.name.text, cast("SymbolKind", each.kind), value, _main_line(each.name.origin), each.size
             )
             for each, value in listed
         ],

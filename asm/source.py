@@ -49,8 +49,15 @@ class Line:
     def tokens(self) -> list[Token]:
         """They are made on demand, since a parser may recognise a line that it has seen before."""
         if self._tokens is None:
-            self._tokens = self.lexicon.tokens(self.text, self.origin)
+            self._tokens = self.make_tokens()
         return self._tokens
+
+    def make_tokens(self) -> list[Token]:
+        return self.lexicon.tokens(self.text, self.origin)
+
+    def first_token(self, length: int) -> Token:
+        """For a parser that needs no more, and knows that the token lies in so many characters."""
+        return (self._tokens or self.lexicon.tokens(self.text[:length], self.origin))[0]
 
     @property
     def tail(self) -> str:

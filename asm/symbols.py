@@ -48,7 +48,7 @@ class Symbols:
     def define(self, name: Token, kind: Kind, noun: str, is_lenient: bool = False) -> Symbol | None:
         """None for a duplicate, where the first wins. That is an error, or a warning if `is_lenient`."""
         symbol = Symbol(name, kind)
-        first = self.spaces[noun].setdefault(self.key(name.text), symbol)
+        first = self.spaces[noun].setdefault(name.text.lower() if self.ignores_case else name.text, symbol)
         if first is symbol:
             return symbol
         first.references.append(name)
@@ -68,7 +68,7 @@ class Symbols:
 
     def refer(self, use: Token, noun: str) -> Symbol | None:
         """Looks a name up, and notes the reference."""
-        if symbol := self.get(use.text, noun):
+        if symbol := self.spaces[noun].get(use.text.lower() if self.ignores_case else use.text):
             symbol.references.append(use)
         return symbol
 

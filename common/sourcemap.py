@@ -28,7 +28,7 @@ class Symbol(NamedTuple):
 
 @frozen
 class SourceMap:
-    """The first five fields know only the main file: a macro call or an `.include` stands for all it brings."""
+    """The first five fields know only the main file, where a call or an `.include` stands for its lines."""
 
     file: str
     source: Sequence[str]  # kept whole, so that messages stay true after the source is edited

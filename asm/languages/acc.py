@@ -117,7 +117,7 @@ class Acc(Language):
         elif self._all_understood and not any(keyword.text == "STOP" for keyword in code):
             help = "add STOP after the last instruction: running past it is a fault"
             self.source.warn(Mistake(code[-1].origin, "no-end", "the program has no STOP", help))
-        return Image(ISA.name, list(layout.cells("code")), list(layout.cells("data")))
+        return Image(ISA.name, layout.cells("code"), layout.cells("data"))
 
     def spell(self, statements: Sequence[Statement]) -> Row:
         (statement,) = statements

@@ -122,9 +122,7 @@ class SignedDecimal(Language):
             source.warn(Mistake(subtraction, "misleading", message, help))
 
     def image(self, layout: Layout) -> Image:
-        return DecimalImage(
-            ISA.name, list(layout.cells("code")), list(layout.cells("data")), strings=self._input
-        )
+        return DecimalImage(ISA.name, layout.cells("code"), layout.cells("data"), strings=self._input)
 
     def spell(self, statements: Sequence[Statement]) -> Row:
         keyword, words = statements[0].keyword, [word.text for word in statements[0].operands]

@@ -142,8 +142,7 @@ def encode_word(instruction: Instruction) -> int:
     row, operands = instruction
     form = FORMS[row.mnemonic]
     if form == "jump" and operands[0].mode != REGISTER:
-        mode, value = operands[0]
-        return row.opcode << 24 | (mode == RELATIVE) << JUMP_BITS | value & (1 << JUMP_BITS) - 1
+        return jump_word(row, *operands[0])
     if form == "target":
         operands = (_NO_OPERAND, _NO_OPERAND, *operands)
     elif form in ("unary", "binary") and operands[0].mode == LARGE:
@@ -156,6 +155,10 @@ def encode_word(instruction: Instruction) -> int:
         shift -= width
         word |= (mode_bits | value & value_mask) << shift
     return word
+
+
+def jump_word(row: Row, mode: str, value: int) -> int:
+    return row.opcode << 24 | (mode == RELATIVE) << JUMP_BITS | value & (1 << JUMP_BITS) - 1
 
 
 def decode_word(word: int) -> Instruction:

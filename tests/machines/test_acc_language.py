@@ -261,6 +261,6 @@ def test_junk_gets_located_messages_and_formatting_leaves_them_alone(pieces, cla
 
 
 def test_the_manual_has_every_row_of_the_table():
-    manual = (ROOT / "docs" / "acc.md").read_text("utf-8")
+    manual = (ROOT / "docs/machines/acc.md").read_text("utf-8")
     for row in ISA.rows:
         assert f"| `{f'{row.mnemonic} {row.shape}'.strip()}` | `{row.opcode:02x}` | {row.meaning} |" in manual

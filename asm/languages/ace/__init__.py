@@ -4,7 +4,7 @@
 `widths` for the literals. `fixes` and `pitfalls` give advice, and `text` writes source.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate
@@ -37,11 +37,11 @@ from asm.source import Line, Source
 from asm.symbols import Symbol
 from common.diagnostics import shortened
 from common.image import Image
-from common.isa import Instruction, Operand
+from common.isa import Operand
 from common.lexer import NAME as ANY_NAME
 from common.lexer import Token
 from common.limits import MAX_INSTRUCTIONS, too_much_code
-from common.machines.ace import ABSOLUTE, BY_MNEMONIC, FORMS, ISA, RELATIVE, SECTIONS, SMALL_BITS, encode_word
+from common.machines.ace import ABSOLUTE, BY_MNEMONIC, FORMS, ISA, RELATIVE, SECTIONS, SMALL_BITS, jump_word
 from common.numbers import fits, parse_decimal, wrap
 from common.runs import Runs
 
@@ -63,6 +63,7 @@ class Ace(Language):
         self.broken: list[tuple[Statement, Mistake]] = []  # a fix for these needs the labels' addresses
         self.sizes_with_names: list[Expression] = []
         self._counted_jumps: list[tuple[Statement, Operand]] = []
+        self.known: dict[str, Sequence[int]] = {}  # compilers write the same few lines again and again
         self._fixer = Fixer(self)
 
     @cached_property
@@ -98,6 +99,17 @@ class Ace(Language):
     def keywords(self) -> Iterable[str]:
         return KEYWORDS
 
+    @cached_property
+    def labels(self) -> Container[str]:
+        names = set()
+        for line in [line for line in self.lines if ":" in line.text]:
+            before, _, after = line.text.partition(":")
+            if ":" not in after and NAME.fullmatch(before):  # as nearly always
+                names.add(before)
+            else:
+                names.update(name.text for name in self.definitions(line.tokens))
+        return names
+
     def fills_a_cell(self, word: str) -> bool:
         return word in BY_MNEMONIC
 
@@ -108,7 +120,7 @@ class Ace(Language):
         return Sections(self).joined(lines)
 
     def parse(self, line: Line) -> None:
-        if cells := self.parser.known.get(line.text):
+        if cells := self.known.get(line.text):
             self.statements.append(Statement(line, "code", len(cells), cells))
         else:
             self.parser.parse(line)
@@ -148,10 +160,8 @@ class Ace(Language):
         row, written = statement.form
         is_jump = FORMS[row.mnemonic] == "jump"
         if is_jump and _is_label(written[0]):  # the commonest case by far, and every label is within reach
-            return [encode_word(Instruction(row, (self._resolve(written[0], statement, is_jump),)))]
-        operands = [
-            self._resolve(each, statement, is_jump) if isinstance(each, Token) else each for each in written
-        ]
+            return [jump_word(row, RELATIVE, self._distance_to(written[0], statement))]
+        operands = [self._resolve(each, is_jump) if isinstance(each, Token) else each for each in written]
         try:
             words = words_of(row, operands)
         except DoesNotFit as problem:
@@ -181,7 +191,7 @@ class Ace(Language):
 
     def image(self, layout: Layout) -> Image:
         self._offer_fixes()
-        code, words = layout.of_kind("code"), list(layout.cells("code"))
+        code, words = layout.of_kind("code"), layout.cells("code")
         if len(words) > MAX_INSTRUCTIONS:
             beyond = next(each for each in code if each.address + size_of(each) > MAX_INSTRUCTIONS)
             self.source.report(Mistake(beyond.line.origin, "too-large", too_much_code(MAX_INSTRUCTIONS)))
@@ -218,9 +228,11 @@ class Ace(Language):
 
     def _label(self, use: Token) -> Symbol | None:
         """None for a name that is not defined, which is reported, or whose definition was wrong."""
-        if use.text in self.labels or use.text in self.parser.doubtful:
-            symbol = self.symbols.refer(use, LABEL)
-            return None if use.text in self.parser.doubtful else symbol
+        symbol = self.symbols.refer(use, LABEL)
+        if use.text in self.parser.doubtful:
+            return None
+        if symbol or use.text in self.labels:
+            return symbol
         if LIKE_A_REGISTER.fullmatch(use.text):
             self.source.report(no_such_register(use))
             return None
@@ -245,21 +257,21 @@ class Ace(Language):
             self.source.report(mistake)
         return 0
 
-    def _resolve(self, word: Token, statement: Statement, is_jump: bool) -> Operand:
+    def _resolve(self, word: Token, is_jump: bool) -> Operand:
         """After an error any operand will do, as long as it gets no second message."""
         if isinstance(word, Expression):
             number = self._number_for(word)
             return literal(number, is_jump) if number else Operand(RELATIVE if is_jump else LITERAL, 0)
         symbol = self._label(word)
-        if not is_jump:
-            return Operand(LITERAL, (self.symbols.value(symbol) or 0) if symbol else 0)
+        return Operand(LITERAL, (self.symbols.value(symbol) or 0) if symbol else 0)
+
+    def _distance_to(self, word: Token, statement: Statement) -> int:
+        symbol = self._label(word)
         if symbol and symbol.kind == "data":
             message = f"cannot jump to {word.quoted}: it labels data, on {line_of(symbol.name, word)}"
             help = "jump to a label in the CODE section; for an address kept in a cell, jump to a register"
             raise Mistake(word, "bad-operand", message, help, definition=symbol.name)
-        # In code beyond the size limit, the one error is its size.
-        offset = (symbol.value or 0) - statement.address if symbol else 0
-        return Operand(RELATIVE, offset if abs(offset) <= MAX_INSTRUCTIONS else 0)
+        return (symbol.value or 0) - statement.address if symbol else 0
 
     # Messages that need the layout.
 

@@ -26,11 +26,11 @@ from asm.languages.ace.words import (
 from asm.mistakes import COMMON_OPERATIONS, Mistake, foreign_character, line_of, unexpected
 from asm.operands import Expression
 from asm.source import Line
-from asm.symbols import Symbol
+from asm.symbols import CONSTANT
 from common.diagnostics import counted, shortened
 from common.lexer import Token, join, spelling
 from common.limits import MAX_CELLS
-from common.machines.ace import BY_MNEMONIC, SECTIONS
+from common.machines.ace import BY_MNEMONIC, FORMS, SECTIONS
 
 if TYPE_CHECKING:
     from asm.languages.ace import Ace
@@ -61,11 +61,13 @@ class Parser:
         self.opened: dict[str, Token] = {}  # each section's name
         self.cells = dict.fromkeys(DEFAULTS, 0)  # how many each data section has
         self.doubtful: set[str] = set()  # names whose definition was wrong; nothing is said about their uses
-        self.known: dict[str, Sequence[int]] = {}  # compilers write the same few lines again and again
+        self.known = language.known
         self._name = CLASSIC_NAME if self.source.classic else NAME
         self._unplaced: list[Token] = []  # labels whose value or instruction is yet to come
 
     def parse(self, line: Line) -> None:
+        if self.section == "CODE" and (self._is_known_after_label(line) or self._is_plain_jump(line)):
+            return
         words, index, labels = self.language.operands.words(line), 0, self.labels
         try:
             while index < len(words):
@@ -94,6 +96,42 @@ class Parser:
                 self._doubt(line.text)
             self._hold_place(line, int(self.section == "CODE"))
             raise
+
+    def _is_known_after_label(self, line: Line) -> bool:
+        """Takes a line that is a new label and an instruction that has been seen before."""
+        if ":" not in line.text:
+            return False
+        text, _, rest = line.text.partition(":")
+        cells, spaces = self.known.get(rest), self.language.symbols.spaces
+        if (
+            not (cells and self._name.fullmatch(text))
+            or text in KEYWORDS
+            or text in spaces["label"]
+            or text in spaces[CONSTANT]
+        ):
+            return False
+        name = line.first_token(len(text))
+        symbol = self.language.symbols.define(name, "code", "label")
+        defined = (symbol,) if symbol else ()
+        self.statements.append(Statement(line, "code", len(cells), cells, (name,), None, (), None, defined))
+        return True
+
+    def _is_plain_jump(self, line: Line) -> bool:
+        """Takes a jump to a label. Nearly all other lines of a long program have been seen before."""
+        tokens = line.tokens
+        if len(tokens) != 2 or FORMS.get(tokens[0].text) != "jump" or not tokens[1].gap:
+            return False
+        jump, label = tokens
+        if (
+            label.text not in self.labels
+            or label.text in KEYWORDS
+            or label.text in self.language.operands.constants
+        ):
+            return False
+        self.statements.append(
+            Statement(line, "code", 1, None, (), jump, (label,), Form(BY_MNEMONIC[jump.text], (label,)))
+        )
+        return True
 
     def _hold_place(self, line: Line, size: int = 0) -> None:
         self.statements.append(Statement(line, "code", size, [0] * size, is_faulty=True))
@@ -219,14 +257,24 @@ class Parser:
             raise Mistake(
                 words[index + 1], "stray-colon", "an instruction takes no colon", "remove the colon", fix=" "
             )
-        symbols: Sequence[Symbol] = ()
+        symbol = None
         if name.text in KEYWORDS or not self._name.fullmatch(name.text):
             self.source.report(self._bad_name(name))
             self._doubt(name.text)
-        elif not (symbols := self.language.define((name,), "code" if in_code else "data")):
+        elif not (symbol := self.language.symbols.define(name, "code" if in_code else "data", "label")):
             self.doubtful.add(name.text)
         self.statements.append(
-            Statement(line, "code" if in_code else "data", 0, (), (name,), None, (), None, symbols)
+            Statement(
+                line,
+                "code" if in_code else "data",
+                0,
+                (),
+                (name,),
+                None,
+                (),
+                None,
+                (symbol,) if symbol else (),
+            )
         )
 
     def _bad_name(self, name: Token) -> Mistake:
@@ -275,11 +323,6 @@ class Parser:
 
     def _instruction(self, mnemonic: str, line: Line, words: Words, index: int) -> None:
         source, row, own = self.source, BY_MNEMONIC[mnemonic], words[index:]
-        is_plain = line not in self.language.operands.folded
-        text = spelling(own) + line.tail if index else line.text
-        if index and is_plain and (cells := self.known.get(text)):
-            self.statements.append(Statement(line, "code", len(cells), cells))
-            return
         if self.section != "CODE":
             help = "put a line with the word CODE before the first instruction"
             if any(name.text.upper() == "CODE" for name in self._unplaced):
@@ -308,8 +351,8 @@ class Parser:
                 warn_of_commas(source, join(own[1:]), "CODE", is_list=True)
             self.language.prepare(statement)
         self.statements.append(statement)
-        if is_plain and statement.cells and findings == len(source.findings):
-            self.known[text] = statement.cells
+        if statement.cells and findings == len(source.findings) and line not in self.language.operands.folded:
+            self.known[spelling(own) + line.tail if index else line.text] = statement.cells
 
     def _not_an_instruction(self, words: Words, index: int) -> Mistake:
         at, word = words[index], words[index].text

@@ -22,7 +22,7 @@ class Sections:
     def __init__(self, language: Language) -> None:
         self._language = language
         self._names = list(language.sections)
-        self._any_name = re.compile(rf"(?i)\b(?:{'|'.join(self._names)})\b")
+        self._any_name = re.compile("|".join(rf"{name}\b(?<!\w{name})" for name in self._names))
         self._code = len(self._names)
         self._flows = {row.mnemonic: row.flow for row in language.isa.rows}
         self._parts: list[list[Line]] = [[] for _ in range(self._code + 2)]
@@ -31,10 +31,9 @@ class Sections:
         self._latest = self._main_part = 0
 
     def joined(self, lines: Sequence[Line]) -> Sequence[Line]:
-        if not any(
-            line.origin.parent and self._any_name.search(line.text) and [*self._headings(line)]
-            for line in lines
-        ):
+        brought_in = [line for line in lines if line.origin.parent]
+        all_text = "\n".join([line.text for line in brought_in]).upper()
+        if not self._any_name.search(all_text) or not any([*self._headings(line)] for line in brought_in):
             return lines
         headings: dict[int, Line] = {}
         for line in lines:

@@ -27,7 +27,6 @@ from common.numbers import fits
 
 __all__ = ["Described", "grammar_of"]
 
-_WIDEST_LABEL = 24  # in the formatter's column
 _STATEMENT_WIDTH = 24
 
 
@@ -168,12 +167,7 @@ class Described(Language):
     # Source tools.
 
     def column_for(self, rows: Sequence[Row]) -> tuple[int, int]:
-        column = max(
-            [
-                self.statement_column,
-                *(len(row.label) + 1 for row in rows if row.text and len(row.label) < _WIDEST_LABEL),
-            ]
-        )
+        column = max([self.statement_column, *(len(row.label) + 1 for row in rows if row.text)])
         return column, column + _STATEMENT_WIDTH
 
     def spell(self, statements: Sequence[Statement]) -> Row:
