@@ -1,7 +1,8 @@
 """Better help for mistakes that come from directives. A parser knows no macros, so it may miss the point."""
 
 from asm.language import Language
-from asm.macros import DIRECTIVES, Expander, head_of
+from asm.macros import Expander
+from asm.macros.syntax import DIRECTIVES, head_of
 from asm.mistakes import Mistake
 from asm.source import Finding, Line
 from asm.symbols import CONSTANT

@@ -1,7 +1,7 @@
 """The assembler's pipeline. A source passes once through each stage, whatever its machine:
 
 common/lexer.py      text to tokens
-macros.py            macros and includes, on tokens
+macros/              macros and includes, on tokens
 language.py          tokens to statements, with operands.py for expressions and symbols.py for names
 layout.py            addresses and cells
 output.py            the map and the listing, beside the language's object format

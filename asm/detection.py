@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from asm.includes import NO_FILES, Includes
 from asm.machines import CONCLUSIVE, SIGNATURES, TAKE_ANY_WORD, language_for
-from asm.macros import BORROWED, DIRECTIVES, file_name_in
+from asm.macros.syntax import BORROWED, DIRECTIVES, file_name_in
 from asm.mistakes import Mistake
 from asm.source import Line, Source
 from common.detect import object_machine
@@ -172,7 +172,7 @@ def _without_expressions(tokens: Sequence[Token], constants: set[str]) -> Iterat
 
 def _machine_for(statements: list[str], more: Iterator[str], file: str, has_directives: bool) -> str:
     for most in (_LINES_WEIGHED, _MOST_LINES):
-        statements += islice(more, most - len(statements))
+        statements += islice(more, max(0, most - len(statements)))
         codes = [
             _END_OF_CODE.split(text.lstrip()[:_COLUMNS_WEIGHED], 1)[0].rstrip() for text in statements[:most]
         ]

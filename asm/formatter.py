@@ -11,7 +11,7 @@ from asm.detection import machine_of, survey
 from asm.includes import Includes
 from asm.language import Language, Row
 from asm.machines import language_for
-from asm.macros import head_of
+from asm.macros.syntax import head_of
 from asm.mistakes import Mistake
 from asm.source import Line, Source
 from common.lexer import Token

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from attrs import define
@@ -169,16 +170,18 @@ class Language(ABC):
     def parse_all(self, lines: Sequence[Line]) -> None:
         """After a mistake, the parser starts afresh at the next line."""
         self.lines = lines
+        if (
+            len(lines) > self.most_instructions
+        ):  # parsing millions of lines only to refuse them would take long
+            mnemonics = {row.mnemonic for row in self.isa.rows}
+            self._limit_code(line for line in lines if not mnemonics.isdisjoint(line.text.split(None, 1)[:1]))
         for line in lines:
             try:
                 self.parse(line)
             except Mistake as mistake:
                 self.source.report(mistake)
         if len(self.statements) > self.most_instructions:
-            code = [each for each in self.statements if each.kind == "code" and each.size]
-            for extra in code[self.most_instructions :][:1]:
-                message = too_much_code(self.most_instructions)
-                raise self.source.refusal(Mistake(extra.line.origin, "too-large", message))
+            self._limit_code(each.line for each in self.statements if each.kind == "code" and each.size)
 
     @abstractmethod
     def parse(self, line: Line) -> None:
@@ -240,6 +243,12 @@ class Language(ABC):
     def line_at(self, number: int) -> Origin:
         """A line of the expanded program, counted from 1, for a message about the program as a whole."""
         return self.lines[number - 1].origin if self.lines else Origin(self.source.file, 1)
+
+    def _limit_code(self, instructions: Iterable[Line]) -> None:
+        if extra := next(islice(instructions, self.most_instructions, None), None):
+            raise self.source.refusal(
+                Mistake(extra.origin, "too-large", too_much_code(self.most_instructions))
+            )
 
     @cached_property
     def _reserved(self) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Event, Thread
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -20,8 +21,6 @@ class Background(Generic[T]):
     """A read or a write that may never return. Unlike a pool's thread, it does not hold up the exit."""
 
     def __init__(self, work: Callable[[], T]) -> None:
-        from threading import Event, Thread
-
         self._done = Event()
         self._error: OSError | None = None
         with starting_threads():

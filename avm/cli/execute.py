@@ -11,6 +11,7 @@ from avm.core.streams import Input, Output
 from avm.engines.run import EXIT_CODES, Run
 from common.console import write_output
 from common.diagnostics import Diagnostic, Refused
+from common.files import same_file, write_files
 from common.limits import EXIT_INTERRUPTED, EXIT_LIMIT, EXIT_REFUSED
 from common.pipes import give_up_writing_at, has_given_up_writing
 from common.text import display_name, open_to_read
@@ -62,8 +63,6 @@ def save_drawing(request: Request, run: Run) -> None:
     drawing = run.machine.drawing(run.state)
     if drawing is None:
         return
-    from common.files import write_files
-
     path = request.drawing_file
     if path == "-":
         write_output(drawing)
@@ -76,7 +75,6 @@ def save_drawing(request: Request, run: Run) -> None:
 def spare_inputs(request: Request, path: str, what: str, option: str) -> None:
     """Raises `Refused` if writing to `path` would destroy a program, in any of its forms, or the input."""
     from avm.files.file_kinds import is_program
-    from common.files import same_file
 
     if path == "-" or not os.path.isfile(path):
         return

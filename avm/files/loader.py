@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
+from attrs import evolve
+
 from avm.core.machine import Machine
 from avm.core.program import Program
 from common.detect import object_machine, program_text
@@ -53,8 +55,6 @@ def load_lines(
     """
 
     def read_map() -> "SourceMap | None":
-        from attrs import evolve
-
         try:
             map_path = path + ".map"
             if map_text is None and not os.path.isfile(map_path):

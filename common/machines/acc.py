@@ -158,6 +158,7 @@ def takes_number(role: str) -> bool:
 BY_MNEMONIC = {row.mnemonic: row for row in acc.rows}
 
 _BY_OPCODE = {row.opcode: row for row in acc.rows}
+_SIZES = {row.opcode: 1 + len(row.shape.split()) for row in acc.rows}  # in words
 _NUMBER_FLAG = 0x100
 
 
@@ -177,13 +178,15 @@ class AccSet(InstructionSet):
         if (index := first_outside(image.ints, acc.words.values)) is not None:
             raise BadImage(f"this int does not fit {CLASSIC_BITS} bits", index, "ints")
         instructions, targets = [], []
-        position = 0
-        while position < len(image.code):
-            instruction = _instruction_at(image, position)
+        known: dict[tuple[int, ...], Instruction] = {}  # a compiler writes the same few again and again
+        code, position = tuple(image.code), 0
+        while position < len(code):
+            words = code[position : position + _SIZES.get(code[position] & ~_NUMBER_FLAG, 1)]
+            instruction = known.get(words) or known.setdefault(words, _instruction_at(image, position))
             instructions.append(instruction)
             if instruction.row.flow == "jump":
                 targets.append(position + 1)
-            position += 1 + len(instruction.operands)
+            position += len(words)
         for position in targets:
             # The address after the last instruction is a label's too: it is a fault only to get there.
             if image.code[position] > len(instructions):

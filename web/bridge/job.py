@@ -3,6 +3,7 @@
 No other module of the bridge imports the assembler's internals or looks into its messages.
 """
 
+import re
 from base64 import b64decode
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
@@ -244,12 +245,13 @@ _HELP = {
     "too-many-messages": None,
 }
 _CONTROLS = {
-    "--classic": "Classic in Settings",
-    "--machine": "the Machine in Settings",
-    "--memory": "Memory size in Settings",
-    "--stack": "Stack size in Settings",
-    "--start-line": "Start at line in Settings",
+    "--classic": "Classic",
+    "--machine": "Machine",
+    "--memory": "Memory size",
+    "--stack": "Stack size",
+    "--start-line": "Start at line",
 }
+_OPTION = re.compile(rf"(?<!\S)({'|'.join(_CONTROLS)})(?: ([0-9]+))?(?![\w-])")
 
 
 def in_ide_terms(found: Diagnostic) -> Diagnostic:
@@ -259,7 +261,4 @@ def in_ide_terms(found: Diagnostic) -> Diagnostic:
 
 
 def _with_controls(text: str) -> str:
-    return " ".join(
-        _CONTROLS.get(word.rstrip(","), word.rstrip(",")) + "," * word.endswith(",")
-        for word in text.split(" ")
-    )
+    return _OPTION.sub(lambda found: f"{_CONTROLS[found[1]]} {found[2] or 'in Settings'}", text)

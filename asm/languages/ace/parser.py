@@ -225,7 +225,7 @@ class Parser:
 
     def _what_follows(self, line: Line, rest: Words) -> str | None:
         """Where the next value or instruction belongs by its looks, unless a section's name comes first."""
-        start = self._line_numbers[line] + 1
+        start = self._line_numbers.get(line, len(self.language.lines)) + 1
         below = self.language.lines[start : start + _LINES_LOOKED_AHEAD]
         for words in chain([rest[:8]], (self.language.operands.joined(each.tokens[:100]) for each in below)):
             texts = [word.text for word in words]
