@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 KERNELS = Path(__file__).with_name("kernels")
+COMPILED = Path(__file__).with_name("compiled")
 LOOPS = Path(__file__).with_name("loops")
 ASM, AVM = (str(Path(sysconfig.get_path("scripts"), name)) for name in ("asm", "avm"))
 
@@ -24,6 +25,11 @@ print(end=f"\\n{peak / (1e6 if sys.platform == 'darwin' else 1e3)}")
 class Process(NamedTuple):
     seconds: float
     output: bytes
+
+
+def source_of(name):
+    """A kernel, or a compiled program."""
+    return next(path for folder in (KERNELS, COMPILED) if (path := folder / f"{name}.asm").exists())
 
 
 def best_seconds(*functions, rounds=3):

@@ -1,13 +1,15 @@
-"""`avm` against Lua, LuaJIT and C, as whole processes: `python -m benchmarks.peers [KERNEL...]`."""
+"""`avm` against Lua, LuaJIT and C, as whole processes: `python -m benchmarks.peers [PROGRAM...]`."""
 
 import random
 import shutil
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.measuring import ASM, AVM, KERNELS, process
+from benchmarks.large import spread
+from benchmarks.measuring import ASM, AVM, COMPILED, KERNELS, process
 
 
 def prose(rng, lines):
@@ -41,10 +43,15 @@ INPUTS = {
     "numbers": (ints, 3_000_000),
     "averages": (doubles, 1_500_000),
 }
+# Those of the compiled programs that have 300 to 1,100 instructions. Each has its input beside it.
+MIDDLING = ("queens", "nbody", "editdist")
+SPREAD = {"spread20": 4, "spread200": 7}  # the most times Lua's time that each may take
+SPREAD_ROUNDS = "40000"  # of the generated one
 PEERS = ("lua5.4", "luajit", "gcc")
 ROUNDS = 3
 
-LEAST_MEAN_OF_LUAJIT, LEAST_OF_LUA, MOST_AUTO_OVERHEAD = 1, 1.5, 1.15
+LEAST_MEANS_OF_LUAJIT = {"kernels": 1, "compiled programs": 0.7}
+LEAST_OF_LUA, MOST_AUTO_OVERHEAD = 1.5, 1.15
 
 
 def input_of(kernel):
@@ -52,49 +59,74 @@ def input_of(kernel):
     return str(given) if isinstance(given, int) else given[0](random.Random(1), given[1])
 
 
-def race(kernel, folder):
+def source_and_input(name, folder):
+    """The source has no suffix."""
+    if name in INPUTS:
+        return KERNELS / name, input_of(name)
+    if name != "spread200":
+        return COMPILED / name, (COMPILED / f"{name}.in").read_text()
+    for suffix, text in zip(("asm", "lua"), spread(200), strict=True):
+        (folder / f"{name}.{suffix}").write_text(text)
+    return folder / name, SPREAD_ROUNDS
+
+
+def race(name, folder):
     """Each contestant's best time. All must print the same."""
-    source, built, input = KERNELS / kernel, folder / kernel, input_of(kernel)
+    (source, input), built = source_and_input(name, folder), folder / name
     process([ASM, f"{source}.asm", "-o", f"{built}.avm"])
-    process(["gcc", "-O2", f"{source}.c", "-o", built])
     commands = {
         "auto": [AVM, f"{built}.avm"],
         "native": [AVM, f"{built}.avm", "--engine", "native"],
         "lua5.4": ["lua5.4", f"{source}.lua"],
         "luajit": ["luajit", f"{source}.lua"],
-        "gcc": [built],
     }
+    if name in INPUTS:
+        process(["gcc", "-O2", f"{source}.c", "-o", built])
+        commands["gcc"] = [built]
     best, outputs = dict.fromkeys(commands, float("inf")), set()
     for _ in range(ROUNDS):
-        for name, command in commands.items():
+        for contestant, command in commands.items():
             seconds, output = process(command, input)
-            best[name] = min(best[name], seconds)
+            best[contestant] = min(best[contestant], seconds)
             outputs.add(output)
-    assert len(outputs) == 1, f"the twins of {kernel} print different results"
+    assert len(outputs) == 1, f"the twins of {name} print different results"
     return best
 
 
-def main(kernels):
+def misses_of(name, best):
+    ours = best["auto"]
+    if ours > 1 and ours / best["native"] > MOST_AUTO_OVERHEAD:
+        yield f"auto takes over {MOST_AUTO_OVERHEAD} times native's time on {name}"
+    if name in INPUTS and best["lua5.4"] / ours < LEAST_OF_LUA:
+        yield f"{name} runs at under {LEAST_OF_LUA} times Lua's speed"
+    if name in SPREAD and ours / best["lua5.4"] > SPREAD[name]:
+        yield f"{name} takes over {SPREAD[name]} times Lua's time"
+
+
+def main(wanted):
     if missing := [peer for peer in PEERS if not shutil.which(peer)]:
         return f"install {', '.join(missing)} first"
     print("seconds, and in brackets the speed of avm as a multiple of the peer's")
-    print(f"{'kernel':10} {'avm':>6} {''.join(f'{peer:>16}' for peer in PEERS)}  --engine native")
-    speeds, misses = {peer: [] for peer in PEERS}, []
-    for kernel in kernels or INPUTS:
-        with tempfile.TemporaryDirectory() as folder:
-            best = race(kernel, Path(folder))
-        ours = best["auto"]
-        columns = "".join(f"{best[peer]:8.3f} ({best[peer] / ours:5.2f})" for peer in PEERS)
-        print(f"{kernel:10} {ours:6.3f} {columns}  {best['native']:.3f}", flush=True)
-        if ours > 1 and ours / best["native"] > MOST_AUTO_OVERHEAD:
-            misses.append(f"auto takes over {MOST_AUTO_OVERHEAD} times native's time on {kernel}")
-        if best["lua5.4"] / ours < LEAST_OF_LUA:
-            misses.append(f"{kernel} runs at under {LEAST_OF_LUA} times Lua's speed")
-        for peer in PEERS:
-            speeds[peer].append(best[peer] / ours)
-    print("geometric means:", ", ".join(f"{peer} {geometric_mean(speeds[peer]):.2f}" for peer in PEERS))
-    if geometric_mean(speeds["luajit"]) < LEAST_MEAN_OF_LUAJIT:
-        misses.append("the geometric mean is under LuaJIT's speed")
+    print(f"{'':10} {'avm':>6} {'native':>7}{''.join(f'{peer:>16}' for peer in PEERS)}")
+    misses = []
+    for group, names in {"kernels": INPUTS, "compiled programs": MIDDLING, "large programs": SPREAD}.items():
+        speeds = defaultdict(list)
+        for name in (name for name in names if name in wanted or not wanted):
+            with tempfile.TemporaryDirectory() as folder:
+                best = race(name, Path(folder))
+            ours, peers = best["auto"], [peer for peer in PEERS if peer in best]
+            columns = "".join(f"{best[peer]:8.3f} ({best[peer] / ours:5.2f})" for peer in peers)
+            print(f"{name:10} {ours:6.3f} {best['native']:7.3f}{columns}", flush=True)
+            misses += misses_of(name, best)
+            for peer in peers:
+                speeds[peer].append(best[peer] / ours)
+        if speeds and group in LEAST_MEANS_OF_LUAJIT:
+            means = {peer: geometric_mean(found) for peer, found in speeds.items()}
+            print(
+                f"geometric means of the {group}:", ", ".join(f"{peer} {means[peer]:.2f}" for peer in means)
+            )
+            if means["luajit"] < LEAST_MEANS_OF_LUAJIT[group]:
+                misses.append(f"the {group} run at under {LEAST_MEANS_OF_LUAJIT[group]} times LuaJIT's speed")
     return "\n".join(misses) or None
 
 

@@ -9,16 +9,17 @@ import avm
 from avm.core.machine import Options
 from avm.core.storage import Limits
 from avm.debugger import Debugger
-from benchmarks.measuring import ASM, AVM, KERNELS, LOOPS, best_seconds, peak_memory, process
+from benchmarks.measuring import ASM, AVM, KERNELS, LOOPS, best_seconds, peak_memory, process, source_of
 from common.machines import NAMES
 from tests.support import load_source
 
 STEPS = 10_000_000
-ROUNDS = "1000"  # of the sieve: more than those steps reach
+ROUNDS = "10000"  # more than those steps reach
 
 PROGRAMS = {name: KERNELS / "sieve.asm" if name == "ace" else LOOPS / f"{name}.asm" for name in NAMES}
+PROGRAMS["spread20"] = source_of("spread20")
 
-LONG_INPUTS = {"sieve": "150", "fibonacci": "37"}  # for a little over 400 and 600 million steps
+LONG_INPUTS = {"sieve": "150", "fibonacci": "37", "spread20": "100000"}  # 400 to 600 million steps
 # Each stops in the last round of the sieve, or else at the line that prints the result.
 STOPS = {
     "breakpoint": "break {last_print}",
@@ -63,7 +64,7 @@ wait:   isub    1, r3
 @pytest.mark.parametrize("arrival", ["step", "continue"])
 @pytest.mark.parametrize("machine", PROGRAMS)
 def test_back(benchmark, machine, arrival):
-    program = load_source(PROGRAMS[machine].read_text(), machine)
+    program = load_source(PROGRAMS[machine].read_text(), machine if machine in NAMES else "ace")
     (interpreting,) = best_seconds(lambda: avm.run(program, ROUNDS, engine="interp", max_steps=STEPS))
 
     debugger = Debugger(program.on_machine(Options()), input=ROUNDS, limits=Limits(max_steps=STEPS))
@@ -103,7 +104,7 @@ def test_memory_of_a_whole_session(benchmark, name, tmp_path):
 
 
 def built(kernel, folder):
-    process([ASM, "-g", KERNELS / f"{kernel}.asm", "-o", folder / "prog.avm"])
+    process([ASM, "-g", source_of(kernel), "-o", folder / "prog.avm"])
     return folder / "prog.avm"
 
 
@@ -122,17 +123,18 @@ def against_a_plain_run(benchmark, program, input, command):
 
 
 @pytest.mark.parametrize(
-    ("kernel", "stop"), [*(("sieve", stop) for stop in STOPS), ("fibonacci", "breakpoint")]
+    ("kernel", "stop"),
+    [*(("sieve", stop) for stop in STOPS), ("fibonacci", "breakpoint"), ("spread20", "breakpoint")],
 )
 def test_continue(benchmark, kernel, stop, tmp_path):
-    program, lines = built(kernel, tmp_path), (KERNELS / f"{kernel}.asm").read_text().splitlines()
+    program, lines = built(kernel, tmp_path), source_of(kernel).read_text().splitlines()
     last_print = max(number for number, line in enumerate(lines, 1) if "iprint" in line)
     script = f"{STOPS[stop].format(last_print=last_print)}\ncontinue\nprint steps\ndelete\ncontinue\n"
     (tmp_path / "script").write_text(script)
     command = [AVM, "debug", program, "--script", tmp_path / "script"]
     result, shown = against_a_plain_run(benchmark, program, LONG_INPUTS[kernel], command)
     assert int(shown.partition("steps = ")[2].split()[0]) > 399_000_000
-    assert f"\n{result}\nThe program has ended." in shown
+    assert f"\n{result.rstrip()}\nThe program has ended." in shown
 
 
 @pytest.mark.parametrize("kernel", LONG_INPUTS)

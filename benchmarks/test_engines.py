@@ -61,9 +61,9 @@ def test_sieve_against_the_plain_loop(benchmark, engine, rounds, target):
     assert ours / plain >= target
 
 
-def test_importing_wasmtime_and_compiling_the_sieve(benchmark):
+def test_importing_wasmtime_and_making_the_sieves_interpreter(benchmark):
     def first_step():
-        assert avm.run(load_source(source), "1", engine="native", max_steps=1).steps == 1
+        assert avm.run(load_source(source), "1", engine="native", max_steps=2).steps == 2
 
     source = (KERNELS / "sieve.asm").read_text()
     timed = (

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.measuring import AVM, KERNELS, process
+from benchmarks.measuring import AVM, process, source_of
 
 WEB = Path(__file__).parent.parent / "web"
-INPUTS = {"sieve": "1200", "fibonacci": "40", "mandelbrot": "160"}
+INPUTS = {"sieve": "1200", "fibonacci": "40", "mandelbrot": "160", "spread20": "100000"}
 ROUNDS = 3
 MOST_TIMES_THE_COMMAND = 5
 
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(
 
 @pytest.mark.parametrize("kernel", INPUTS)
 def test_run_in_chromium(benchmark, kernel):
-    source, input = KERNELS / f"{kernel}.asm", INPUTS[kernel]
+    source, input = source_of(kernel), INPUTS[kernel]
     command_seconds, ide_seconds = [], []
 
     def race():

@@ -9,11 +9,13 @@ import pytest
 
 import asm
 import avm
+from avm.engines.tuning import Tuning
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
 SHARED = ROOT.parent / "shared"
 ENGINES = ("interp", "native", "auto")
+EVALUATOR_ONLY = Tuning(first_steps=sys.maxsize)
 
 
 class Done(NamedTuple):

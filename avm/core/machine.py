@@ -41,6 +41,8 @@ class Machine(ABC):
     default_file: ClassVar[str | None] = None  # what `avm --machine NAME` runs when given no file
     rewritable: ClassVar[bool] = False  # whether the code lies in memory, where a program may overwrite it
     reads_keys: ClassVar[bool] = False  # whether a terminal should hand over each key, with no Enter or echo
+    is_users_own = False  # whether its semantics come from a user, and so may never end on placeholders
+    stack_base = 0  # with a `frame`: the first cell of the stack, which fills the rest of memory
     hidden_cells = 0  # cells after the last address, for the machine's own bookkeeping: no tool shows them
 
     def __init__(self, program: Executable, options: Options) -> None:
@@ -86,11 +88,15 @@ class Machine(ABC):
         """The addresses of the cells now on the stack, the top one last."""
         return range(0)
 
-    def call_chain(self, state: Storage) -> Sequence[int]:
+    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
         """The addresses of the calls that have not returned, the latest first."""
         return ()
 
-    def frame_pointers(self, state: Storage) -> Sequence[int]:
+    def depth_after(self, state: Storage, returns: int) -> tuple[int, int] | None:
+        """A register that every call raises, and its value after so many of the present calls return."""
+        return None
+
+    def frame_pointers(self, state: Storage, most: int | None = None) -> Sequence[int]:
         """The frame pointer of each call in `call_chain`, on a machine whose calls make stack frames."""
         return ()
 
@@ -114,6 +120,17 @@ class Machine(ABC):
     def register_range(self, register: int) -> range:
         """What a register can hold. Compiled code counts on it, and on `ints`."""
         return self.ints
+
+    @cached_property
+    def alike_registers(self) -> Sequence[int]:
+        """For each register, the first one with the same range."""
+        ranges = [self.register_range(number) for number in range(len(self.registers))]
+        return [ranges.index(each) for each in ranges]
+
+    @property
+    def marks_stores(self) -> bool:
+        """Whether storing an int sets the cell's kind."""
+        return self.typed or self.rewritable
 
     def register_text(self, register: int, value: int) -> str:
         return self.isa.value_text(value)

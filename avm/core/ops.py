@@ -38,6 +38,14 @@ class Ops(NamedOps):
     @abstractmethod
     def set(self, register: int, value: Value) -> None: ...
 
+    def is_fixed(self, value: Value) -> bool:
+        """Whether the value follows from the instruction and its address alone, or else is real."""
+        return True
+
+    def look_up(self, function: Callable[[int], int], value: Value) -> Value:
+        """`function(value)` for a fixed value, in a way that lets similar instructions share their code."""
+        return function(value)
+
     # The three memory operations trust their address: check it first.
 
     @abstractmethod

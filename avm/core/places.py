@@ -105,15 +105,15 @@ def meaning(machine: Machine, word: str) -> "Symbol | Place | None":
     """The program's own names come first. `$` asks for the machine's, which take any letter case."""
     if word in machine.symbols_by_name:
         return machine.symbols_by_name[word]
+    if machine.isa.labels_ignore_case:
+        for symbol in machine.symbols:
+            if symbol.name.lower() == word.lower():
+                return symbol
     plain = word.removeprefix("$").lower()
     if plain and (register := machine.register_named(plain)) is not None:
         return Place("register", register)
     if plain in ("pc", machine.pc_name.lower()):
         return PC
-    if machine.isa.labels_ignore_case:
-        for symbol in machine.symbols:
-            if symbol.name.lower() == word.lower():
-                return symbol
     return _unwritten_label(machine, word)
 
 

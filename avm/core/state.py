@@ -14,7 +14,7 @@ class State(Storage):
         cells = machine.memory_size + machine.hidden_cells
         layout = Layout.of(machine.word_bits, len(machine.registers), cells, machine.typed)
         memory = Memory(layout, len(machine.registers), machine.typed, machine.cells)
-        memory.marks_stores |= machine.rewritable
+        memory.marks_stores = machine.marks_stores
         super().__init__(machine.program, memory, limits, input, output)
         self.machine = machine
 

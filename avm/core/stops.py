@@ -31,3 +31,7 @@ class BadNumber(Stop):
     def __init__(self, text: str | None) -> None:
         super().__init__()
         self.text = text  # None at the end of the input
+
+
+class EngineFailure(Exception):
+    """An engine cannot make its code. Nothing is lost by that, as a lower tier can go on with the run."""

@@ -12,6 +12,7 @@ from avm.core.streams import Input, Output
 from common.diagnostics import Diagnostic
 
 DEFAULT_MAX_MEMORY = 1 << 30
+MOST_WARNINGS = 100
 
 
 class Limits(NamedTuple):
@@ -47,16 +48,22 @@ class Storage:
         self.device: Any = None  # a machine's plotter or the like: immutable, so that snapshots can share it
         self.device_bytes = 0
         self.warnings: list[Diagnostic] = []
+        self._warned: set[tuple[int, str, str | None]] = set()
         self.interrupted = False  # a signal handler sets this; the run stops at its next look at the clock
         self.deadline = None if limits.timeout is None else monotonic() + limits.timeout
 
     def warn(self, message: str, help: str | None = None, address: int | None = None) -> None:
         """From `start`, `finish` or a rare path: elsewhere, compiled code does not keep the pc true."""
+        at = self.pc if address is None else address
+        if (at, message, help) in self._warned or len(self._warned) > MOST_WARNINGS:  # a replay warns again
+            return
         from attrs import evolve
 
-        at = self.pc if address is None else address
+        self._warned.add((at, message, help))
+        if len(self._warned) > MOST_WARNINGS:
+            message, help = f"there are more than {MOST_WARNINGS} warnings, so the rest are not shown", None
         warning = evolve(self.program.message_at(at, message, "warning"), help=help)
-        if warning not in self.warnings:  # a replay warns again
+        if warning not in self.warnings:  # several instructions may come from one line
             self.warnings.append(warning)
 
     def check_clock(self) -> None:

@@ -69,14 +69,14 @@ class Motions:
         return Event("done")
 
     def finish(self, frame: int) -> Motion:
-        calls = self._machine.call_chain(self._state)
+        calls = self._machine.call_chain(self._state, frame + 1)
         if frame >= len(calls):
             return self.resume()
         following = address_after(self._state, calls[frame])
         return self._run(target=Target.after_returns(self._state, following, frame + 1))
 
     def reverse_finish(self, frame: int) -> Motion:
-        calls = self._machine.call_chain(self._state)
+        calls = self._machine.call_chain(self._state, frame + 1)
         if frame >= len(calls):
             return self.reverse()
         return self._rewind(target=Target.after_returns(self._state, calls[frame], frame + 1))
@@ -97,7 +97,11 @@ class Motions:
         state, machine = self._state, self._machine
         while count:
             event = yield from self._rewind(state.steps - 1)
-            if event.reason == "done" and state.flow_at(state.pc) == "return" and machine.call_chain(state):
+            if (
+                event.reason == "done"
+                and state.flow_at(state.pc) == "return"
+                and machine.call_chain(state, 1)
+            ):
                 event = yield from self.reverse_finish(0)
             if event.reason != "done":
                 return event

@@ -23,6 +23,7 @@ def run_past(timeline: Timeline, points: Breakpoints, probe: Probe, goal: int, m
     last = (
         state.pc if status in ("fault", "limit", "interrupted") and state.instruction_at(state.pc) else None
     )
+    runs = timeline.run.tally.runs
     for point, earlier in zip(passing, before, strict=True) if state.steps > start else ():
         ran = sum(runs[address] for address in point.addresses) - earlier
         points.ignore(

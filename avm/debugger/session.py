@@ -22,6 +22,7 @@ from avm.debugger.values import fitted
 from avm.debugger.views.call_stack import CallStack
 from avm.debugger.views.slots import expression_text
 from avm.engines.run import NO_END, Engine, Run
+from avm.engines.tuning import Tuning
 from common.diagnostics import excerpt
 
 
@@ -44,6 +45,7 @@ class Debugger:
         counting: bool = False,
         allowance: Allowance = Allowance(),  # noqa: B008
         engine: Engine = "auto",
+        tuning: Tuning | None = None,
     ) -> None:
         self.machine = machine
         self.breakpoints = Breakpoints(machine)
@@ -51,7 +53,7 @@ class Debugger:
         self._counting = counting
         self._has_fixed_input = input is not None
         self._allowance = allowance
-        self._engine = engine
+        self._engine, self._tuning = engine, tuning
         self._follower: Follower | None = None
         self._new_console: Callable[[], Console] = lambda: Console(
             input, sink, limits.max_output, machine.reads_keys
@@ -220,7 +222,9 @@ class Debugger:
         return self._start(self.state.memory if keep_memory else None)
 
     def _start(self, kept: Memory | None) -> Event:
-        run = Run(self.machine, self._limits, self.console.input, self.console.output, self._engine)
+        run = Run(
+            self.machine, self._limits, self.console.input, self.console.output, self._engine, self._tuning
+        )
         self.console.present_step = lambda: run.state.steps
         if kept:
             _copy_cells(kept, run.state.memory)

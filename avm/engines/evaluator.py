@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from avm.core.heap import LONGEST_STRING
+from avm.core.heap import LENGTH_SHIFT, LONGEST_STRING
 from avm.core.ops import DOUBLE, INT, STRING, Ops, Value
 from avm.core.places import Change, Place
 from avm.core.state import State
 from avm.core.stops import HeapFull, LimitReached
 from avm.engines.primitives import FUNCTIONS, quotient, remainder
 from avm.engines.routines import ROUTINES
-from avm.engines.routines.strings import count_string
 from common.isa import Instruction
 from common.numbers import wrap
 
@@ -101,7 +100,8 @@ class Evaluator(Ops):
 
     def store(self, address: Value, value: Value, kind: int = INT) -> None:
         if kind == STRING:
-            count_string(self.state, address, value)
+            self.state.make_room((value >> LENGTH_SHIFT) - self.memory.length_at(address))
+            self.memory.count_string(address, value)
         self.stores[address] = (wrap(value, self._bits) if kind == INT else value, kind)
 
     def jump(self, target: Value, when: Value = True) -> None:

@@ -1,177 +1,172 @@
-"""The native engine: regions compiled by way of WebAssembly, at work on the run's own memory."""
+"""The native engine: a program's `NativeCode`, at work on the memory of one run."""
 
 from collections.abc import Callable
-from itertools import islice
-from typing import NamedTuple
 
-from avm.engines import mailbox, wasm_runtime
-from avm.engines.compiler.regions import Cutter, Plan, Region
-from avm.engines.compiler.survey import Survey
-from avm.engines.compiler.wasm_text import Module, write_module
-from avm.engines.experience import Words
-from avm.engines.interpreter import Interpreter
-from avm.engines.mailbox import Mailbox
+from avm.core.machine import Machine
+from avm.engines import wasm_runtime
+from avm.engines.compiler.regions import compiling
+from avm.engines.compiler.wasm_text import Miss
+from avm.engines.mailbox import COMPILED_STEPS, CROSSINGS, SLOT_BYTES, STORES, Addresses, Mailbox
+from avm.engines.native_code import Module, NativeCode
+from avm.engines.stepper import Stepper
+from avm.engines.tuning import Tuning
 
-LARGEST_REGION = 8000  # beyond this, wasmtime's time grows much faster than the code
-
-_MOST_COPIES = 600
-_MOST_CACHED = 24
-_MOST_SHARED = 4  # after this many cached cells have failed, no more are tried
-
-
-class Compiled(NamedTuple):
-    code: object  # the runtime's
-    module: Module
-    size: int
-    is_cycle: bool
-    knowledge: int  # of the experience, when it was made
-    # It is right only while these registers hold these values, these cells these kinds, and memory its code.
-    constants: dict[int, int]
-    cached: dict[int, int]
-    words: Words
-
-
-class NativeCode:
-    """The compiled regions of a program, shared by its runs."""
-
-    def __init__(self) -> None:
-        self.entries: dict[int, Compiled] = {}
-        self.asked: set[int] = set()  # the addresses that were hot enough to compile at
-
-    def clear(self) -> None:
-        self.entries.clear()
+# What these cost, in steps of the native interpreter.
+_CROSSING = 3  # going into a region and out again
+_EVALUATOR_STEP = 3000
 
 
 class _Block:
     """The mailbox and the flat memory, in the runtime's memory. It refers to no run, so runs are freed."""
 
-    def __init__(self) -> None:
+    def __init__(self, machine: Machine, buffer_bytes: int) -> None:
         self.runtime = wasm_runtime.new_runtime()
+        self._addresses_at: Callable[[int], Addresses] = lambda start: Addresses(machine, buffer_bytes, start)
+        self._size = self._addresses_at(0).base
 
     def enlarge(self, size: int) -> memoryview:
-        address, buffer = self.runtime.resize(mailbox.SIZE + size)
-        self.base = address + mailbox.SIZE
-        self.mailbox = Mailbox(buffer[: mailbox.SIZE], address)
-        return buffer[mailbox.SIZE :]
+        start, buffer = self.runtime.resize(self._size + size)
+        self.mailbox = Mailbox(buffer[: self._size], self._addresses_at(start))
+        return buffer[self._size :]
 
 
-class Native:
-    def __init__(self, interpreter: Interpreter, cells_used: int) -> None:
+class NativeEngine:
+    def __init__(self, stepper: Stepper, tuning: Tuning, cells_used: int) -> None:
         """Raises whatever the runtime does where the system will not let it work."""
-        self.interpreter = interpreter
-        self.state = interpreter.state
-        self.experience = interpreter.experience
-        self._block = _Block()
-        self._block.runtime.compile('(module (func (export "run")))')  # some systems forbid new machine code
+        self.stepper, self.state, self.tuning = stepper, stepper.state, tuning
+        self.native_steps = self.compiled_steps = 0
+        self._block = _Block(self.state.machine, tuning.buffer_bytes)
+        self._block.runtime.compiler('(module (func (export "run")))')  # some systems forbid new machine code
         self.state.memory.move_to(self._block.enlarge, cells_used)
-        self._functions: dict[int, tuple[object, Callable[[], object]]] = {}
+        self._code: NativeCode | None = None
+        self._box = self._block.mailbox
+        self._functions: dict[int, tuple[Module, object]] = {}
+        self._copied: set[int] = set()  # the addresses whose slots are in this run's table
+        self._edits = self._version = -1  # how much of the code this run has taken over
+        self._has_counts = False
+        self._stride = (
+            tuning.native.interval
+        )  # short while there is much to compile, so that reviews are not late
 
-    @property
-    def code(self) -> NativeCode:
-        block = self._block
-        return self.experience.code((block.runtime.engine, block.base, self.interpreter.probe), NativeCode)
-
-    def can_improve(self) -> bool:
-        """Whether compiling at the pc would give anything new."""
-        compiled = self.code.entries.get(self.state.pc)
-        return compiled is None or compiled.knowledge < self.experience.knowledge
-
-    def forget_if_rough(self) -> bool:
-        """Code that was compiled before its loops were reached knows few constants. Drop it at the pc."""
-        compiled = self.code.entries.get(self.state.pc)
-        is_rough = compiled is not None and not compiled.is_cycle
-        if is_rough:
-            del self.code.entries[self.state.pc]
-        return is_rough
-
-    def compile(self, most: int, only_cycles: bool) -> int:
-        """Compile the region around the pc, of at most so many instructions, and give its size."""
-        state, code, experience = self.state, self.code, self.experience
-        plan = Plan(min(most, LARGEST_REGION), longest_block=200)
-        cutter = Cutter(Survey(state, experience), state.pc, plan, self.interpreter.probe)
-        if only_cycles and not cutter.is_cycle and most < LARGEST_REGION:
-            return 0
-        code.asked.add(state.pc)
-        region, constants, cached = cutter.cut(code.asked), dict[int, int](), dict[int, int]()
-        if cutter.is_cycle or state.steps:  # before the first step there is nothing to learn from
-            constants = self._constants(region)
-            cached = self._cached(cutter.cut(code.asked, constants) if constants else region)
-            region = cutter.cut(code.asked, constants, cached, _MOST_COPIES)
-        module = write_module(region, state.machine, state.memory.layout, self._block.base, code.asked)
-        compiled = Compiled(
-            self._block.runtime.compile(module.text),
-            module._replace(text=""),
-            region.size,
-            cutter.is_cycle,
-            experience.knowledge,
-            constants,
-            {cell: state.memory.kinds[cell] for cell in cached},
-            experience.rely_on(state.memory, cutter.code_cells),
+    def prepare(self) -> None:
+        """After the probe, or the state, may have been changed from outside."""
+        block, probe, costs = self._block, self.stepper.probe, self.tuning.native
+        experience, self._box, addresses = self.stepper.experience, block.mailbox, block.mailbox.addresses
+        key = (block.runtime.compiler, addresses.start, addresses.buffer_bytes, probe, costs)
+        code = experience.kept(
+            key, lambda: NativeCode(experience, probe, costs, addresses, block.runtime.compiler)
         )
-        self._function(compiled)
-        code.entries |= dict.fromkeys(module.entries, compiled)
-        return region.size
+        if code is not self._code:
+            self.settle_counts()
+            for address in self._copied:
+                self._copy_slot(address, None)
+            self._code, self._copied, self._edits, self._version = code, set(), 0, -1
+        code.code.compare_with(self.state.memory)
+        code.forget_changed_code()
 
-    def run(self, steps: int, until: int) -> bool:
-        """Like `Interpreter.run`, but may stop early. False if no compiled code can start here."""
-        state, box = self.state, self._block.mailbox
-        compiled = self.code.entries.get(state.pc)
-        if compiled is None or until - state.steps <= compiled.size or not self._suits(compiled):
-            return False
-        if compiled.module.needs_powers:
-            box.provide_powers()
-        fuel = min(steps, until - state.steps - compiled.size) - 1
+    def run_slice(self, until: int) -> None:
+        state, stepper = self.state, self.stepper
+        spent = 0  # in steps of the native interpreter
+        while spent < self.tuning.slice and stepper.may_go_on(until):
+            code, before = self._present_code(), state.steps
+            if code.can_run(state):
+                fuel = min(until - before, self._stride + 2 * code.largest, self.tuning.slice)
+                self._run(code, fuel)
+                spent += state.steps - before
+                if state.steps > before:
+                    stepper.check_for_break()
+                if state.steps - before == fuel:
+                    spent = self.tuning.slice
+            if spent < self.tuning.slice and stepper.may_go_on(until):
+                address, instruction = state.pc, stepper.step()
+                if instruction and state.machine.rewritable:
+                    code.note_step(address, instruction, stepper.evaluator.stores)
+                spent += _EVALUATOR_STEP
+                code.lost += min(_EVALUATOR_STEP, code.costs.interval // 10)
+        if (code := self._present_code()).is_review_due and not state.halted:
+            self._review(code)
+
+    def _present_code(self) -> NativeCode:
+        if self._box is not self._block.mailbox:  # the memory has grown, and may have moved
+            self.prepare()
+        assert self._code
+        return self._code
+
+    def settle_counts(self) -> None:
+        """Bring the tally up to date, and the count of each guess's misses."""
+        code, box, tally = self._code, self._block.mailbox, self.stepper.tally
+        if code is None or not self._has_counts:
+            return
+        self._has_counts, addresses = False, box.addresses
+        things = list(code.counters)
+        for index, times in box.take_counts(addresses.counters, len(things)):
+            if isinstance(counted := things[index], Miss):
+                code.misses[counted.guess] += times
+            else:
+                for count in counted:
+                    tally.add(*count, times)
+        if code.code.probe.counting:
+            for index, times in box.take_counts(addresses.runs, len(addresses.slots)):
+                tally.runs[addresses.slots.start + index] += times
+            tally.stores += box.words[STORES]
+            box.words[STORES] = 0
+
+    def _run(self, code: NativeCode, fuel: int) -> None:
+        state, box = self.state, self._box
+        if self._edits < len(code.edits):
+            for address in code.edits[self._edits :]:
+                self._copy_slot(address, code)
+            self._copied.update(code.edits[self._edits :])
+            self._edits = len(code.edits)
+        if self._version != code.version:
+            self._link(code)
+        before = state.steps
         box.send(state, fuel)
-        self._function(compiled)()
-        if compiled.module.counters:
-            self._add_counts(compiled.module)
+        self._interpreter()
         box.receive(state, fuel)
-        if box.words[mailbox.SITE] != mailbox.NOTHING:
-            self.experience.jumps[box.words[mailbox.SITE]].add(state.pc)
-        if box.words[mailbox.CLASH] != mailbox.NOTHING:
-            self.experience.shared.add(box.words[mailbox.CLASH])
-            self._forget(compiled)
-        return True
+        steps, compiled = state.steps - before, box.words[COMPILED_STEPS]
+        self.native_steps += steps
+        self.compiled_steps += compiled
+        code.lost += steps - compiled + _CROSSING * box.words[CROSSINGS]
+        self._has_counts = True
+        if steps == fuel:
+            self._stride = code.costs.interval + 4 * compiled
 
-    def _constants(self, region: Region) -> dict[int, int]:
-        """Pointers and bounds are mostly set before a loop. As constants they need no checks inside it."""
-        unfit = {*self.experience.varying, self.state.machine.condition}
-        unchanged = region.unchanged(self.state.memory.registers)
-        return {register: value for register, value in unchanged.items() if register not in unfit}
+    def _copy_slot(self, address: int, code: NativeCode | None) -> None:
+        box, addresses, size = self._box, self._box.addresses, SLOT_BYTES
+        if address in addresses.slots:
+            slot = code and code.slots.get(address)
+            box.part(addresses.table + (address - addresses.slots.start) * size, size)[:] = slot or bytes(
+                size
+            )
+        if self.state.machine.rewritable:
+            marks = box.part(addresses.is_code, len(self.state.machine.code))
+            cells = slice(address, address + addresses.longest)
+            marks[cells] = code.code.is_code[cells] if code else bytes(len(marks[cells]))
 
-    def _cached(self, region: Region) -> dict[int, int]:
-        """The cells that those pointers name can then be read from the processor's registers."""
-        shared = self.experience.shared
-        variables = (item for item in region.variables(self.state.memory).items() if item[0] not in shared)
-        return dict(islice(variables, _MOST_CACHED if len(shared) < _MOST_SHARED else 0))
+    @compiling()
+    def _link(self, code: NativeCode) -> None:
+        runtime = self._block.runtime
+        assert code.interpreter
+        self._interpreter = runtime.callable(self._function(code.interpreter))
+        for number, (module, _) in code.regions.items():
+            runtime.put_region(number, self._function(module))
+        self._version = code.version
 
-    def _add_counts(self, module: Module) -> None:
-        tally = self.interpreter.tally
-        for counts, times in zip(
-            module.counters, self._block.mailbox.take_counts(len(module.counters)), strict=True
-        ):
-            for count in counts if times else ():
-                tally.add(*count, times)
+    def _function(self, module: Module) -> object:
+        if id(module.code) not in self._functions:  # the module is kept with it, so no other can get its id
+            self._functions[id(module.code)] = module, self._block.runtime.function(module.code)
+        if module.needs_powers:
+            self._box.provide_powers()
+        return self._functions[id(module.code)][1]
 
-    def _suits(self, compiled: Compiled) -> bool:
-        """Code that took for granted what no longer holds is thrown away."""
-        memory, experience = self.state.memory, self.experience
-        registers = [
-            number for number, value in compiled.constants.items() if memory.registers[number] != value
-        ]
-        cells = [cell for cell, kind in compiled.cached.items() if memory.kinds[cell] != kind]
-        if not registers and not cells and experience.still_holds(memory, compiled.words):
-            return True
-        experience.varying.update(registers)
-        experience.shared.update(() if registers else cells)
-        self._forget(compiled)
-        return False
-
-    def _forget(self, compiled: Compiled) -> None:
-        code = self.code
-        code.entries = {address: other for address, other in code.entries.items() if other is not compiled}
-
-    def _function(self, compiled: Compiled) -> Callable[[], object]:
-        if id(compiled.code) not in self._functions:  # the code is kept with it, so no other can get its id
-            self._functions[id(compiled.code)] = compiled.code, self._block.runtime.function(compiled.code)
-        return self._functions[id(compiled.code)][1]
+    def _review(self, code: NativeCode) -> None:
+        experience, has_frame = code.experience, self.state.machine.frame is not None
+        for address, times, site, depths in self._box.take_profile():
+            experience.note_arrivals(
+                address, times, depths // times if has_frame and depths % times == 0 else None
+            )
+            if site is not None:
+                experience.jumps[site].add(address)
+        self.settle_counts()
+        code.review(self.state)

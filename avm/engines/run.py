@@ -7,11 +7,12 @@ from avm.core.machine import Machine
 from avm.core.places import Change
 from avm.core.probe import Probe, Tally
 from avm.core.state import State
-from avm.core.stops import Fault, Interrupted, LimitReached, NeedInput, Stop
+from avm.core.stops import EngineFailure, Fault, Interrupted, LimitReached, NeedInput, Stop
 from avm.core.storage import Limits
 from avm.core.streams import Input, Output
-from avm.engines.interpreter import Interpreter
+from avm.engines.stepper import Stepper
 from avm.engines.tiers import NativeUnavailable, Tiers
+from avm.engines.tuning import Tuning
 from common.diagnostics import Diagnostic, Refused
 from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_INTERRUPTED, EXIT_LIMIT
 
@@ -33,15 +34,21 @@ class Run:
     """Any stop leaves the state whole: it may be changed or restored, and then advanced again."""
 
     def __init__(
-        self, machine: Machine, limits: Limits, input: Input, output: Output, engine: Engine = "auto"
+        self,
+        machine: Machine,
+        limits: Limits,
+        input: Input,
+        output: Output,
+        engine: Engine = "auto",
+        tuning: Tuning | None = None,
     ) -> None:
         self.machine = machine
         self.state = State(machine, limits, input, output)
         self.status: Status = "running"
         self.stop: Stop | None = None
-        self._interpreter = Interpreter(self.state)
+        self._stepper = Stepper(self.state)
         try:
-            self.tiers = Tiers(self._interpreter, engine)
+            self.tiers = Tiers(self._stepper, engine, tuning or Tuning())
         except NativeUnavailable as problem:
             message = f"the native engine needs wasmtime, which cannot run here: {problem}"
             help = "leave --engine out to use the interpreter"
@@ -59,21 +66,23 @@ class Run:
 
     def attach(self, probe: Probe | None) -> None:
         """With a probe, even an empty one, the condition register stays exact too."""
-        self._interpreter.attach(probe)
+        self._stepper.attach(probe)
 
     @property
     def tally(self) -> Tally:
-        return self._interpreter.tally
+        """Ask again after each `advance`, as native code keeps its counts until then."""
+        self.tiers.settle_counts()
+        return self._stepper.tally
 
     @property
     def changes(self) -> Sequence[Change]:
         """With a probe: the writes of the last instruction, after `advance(1)` or a stop at a watch."""
-        return self._interpreter.changes
+        return self._stepper.changes
 
     @property
     def changed_by(self) -> int:
         """The address of the instruction that made `changes`."""
-        return self._interpreter.evaluator.pc
+        return self._stepper.evaluator.pc
 
     def advance(self, steps: int | None = None) -> Status:
         """Run exactly so many instructions, or to the end, unless something stops the program first."""
@@ -83,6 +92,10 @@ class Run:
         self.stop = self._unfinished = None
         try:
             self.status = self._advance(NO_END if steps is None else state.steps + steps)
+        except EngineFailure as failure:
+            message = f"the native engine has failed, which is a bug in avm and not in the program: {failure}"
+            help = "leave --engine out, and the run goes on without it"
+            raise Refused(Diagnostic(message, self.machine.program.name, help=help)) from failure
         except MemoryError:
             self.status, self.stop = "limit", LimitReached("this computer has no more memory to give")
         except Stop as stop:
@@ -90,8 +103,8 @@ class Run:
             self.status, self.stop = _STATUS_OF[type(stop)], stop.with_traceback(None)
             if self.status in ("input", "interrupted"):
                 state.interrupted = False
-            if self._interpreter.evaluator.unfinished:
-                self._unfinished = (state.steps, self._interpreter.evaluator.output_before)
+            if self._stepper.evaluator.unfinished:
+                self._unfinished = (state.steps, self._stepper.evaluator.output_before)
         state.output.flush(whole=self.status in EXIT_CODES)
         return self.status
 
@@ -101,27 +114,28 @@ class Run:
             return None
         from avm.engines.stop_message import explain
 
-        return explain(self.stop, self.state, self._interpreter.evaluator)
+        return explain(self.stop, self.state, self._stepper.evaluator)
 
     def _advance(self, goal: int) -> Status:
-        state, interpreter, max_steps = self.state, self._interpreter, self.state.limits.max_steps
+        state, stepper, max_steps = self.state, self._stepper, self.state.limits.max_steps
         if self._failed_start:
             raise self._failed_start
         if state.halted:
             return "halted"
         until = goal if max_steps is None else min(goal, max_steps)
-        interpreter.hit = None
-        while state.steps < until and not state.halted and not interpreter.hit:
+        stepper.hit = None
+        self.tiers.note_pause()
+        while stepper.may_go_on(until):
             state.check_clock()
             self.tiers.run_slice(until)
             state.output.flush(whole=False)
         if not state.halted and state.instruction_at(state.pc) is None:
-            interpreter.step()  # leaving the code is no step, so no limit forbids it
+            stepper.step()  # leaving the code is no step, so no limit forbids it
         if state.halted:
             self.machine.finish(state)
             return "halted"
-        if interpreter.hit:
-            return interpreter.hit
+        if stepper.hit:
+            return stepper.hit
         if state.steps < goal:
             raise LimitReached(
                 f"the step limit of {max_steps:,} was reached", "if it is no endless loop, allow more steps"

@@ -1,13 +1,18 @@
 """What the native engine needs from whatever runs WebAssembly: wasmtime here, or a browser's own engine."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Protocol
+
+Compiler = Callable[[str], object]  # makes a module from WebAssembly's text format
 
 
 class Runtime(Protocol):
-    """It has the memory of one run. Modules import that as "avm" "memory", and export a function `run`."""
+    """It has the memory of one run. Modules import that as "avm" "memory", and export a function `run`.
 
-    engine: Hashable  # two runtimes can use each other's modules if this is the same
+    The interpreter also imports "avm" "regions", the table through which it calls compiled regions.
+    """
+
+    compiler: Compiler  # two runtimes can use each other's modules if this is the same
 
     def resize(self, size: int) -> tuple[int, memoryview]:
         """The address and the bytes of a block of that size. It starts as zeros, and only ever grows.
@@ -15,11 +20,14 @@ class Runtime(Protocol):
         It keeps its bytes, but may move. Raises `MemoryError`.
         """
 
-    def compile(self, text: str) -> object:
-        """A module from WebAssembly's text format."""
-
-    def function(self, module: object) -> Callable[[], object]:
+    def function(self, module: object) -> object:
         """The module's `run`, at work on this memory."""
+
+    def callable(self, function: object) -> Callable[[], object]:
+        """For a function that has no arguments and no results."""
+
+    def put_region(self, number: int, function: object) -> None:
+        """Into the table, which grows as it must."""
 
 
 def _wasmtime() -> Runtime:
@@ -28,6 +36,4 @@ def _wasmtime() -> Runtime:
     return Wasmtime()
 
 
-# The IDE assigns both.
-new_runtime: Callable[[], Runtime] = _wasmtime
-start_cost = 300_000  # of the first compiling, in steps of generated Python. Most of it is importing wasmtime
+new_runtime: Callable[[], Runtime] = _wasmtime  # the IDE assigns its own

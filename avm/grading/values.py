@@ -1,6 +1,5 @@
 """The values that a case names: put into registers and cells before a run, and read back after it."""
 
-import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -132,14 +131,14 @@ def _trying_to(act: str) -> Iterator[None]:
 
 def place_of(machine: Machine, name: str) -> Place:
     """Raises `BadName`."""
-    return find_result(machine, _as_the_program_spells(machine, name))
+    return find_result(machine, name)
 
 
 def final_values(
     machine: Machine, result: avm.Result, name: str, expected: Cell | list[Cell]
 ) -> list[Cell | None]:
     """As many as are expected, and written as those are. Raises `BadName`."""
-    place, first = place_of(machine, name), result.value(_as_the_program_spells(machine, name))
+    place, first = place_of(machine, name), result.value(name)
     wanted = expected if isinstance(expected, list) else [expected]
     if place.space != "cell":
         return [
@@ -194,7 +193,7 @@ def as_cell(machine: Machine, value: Cell) -> Cell:
 def address_of(machine: Machine, text: str) -> int:
     """Of a label, with or without `&`, or a number in the machine's own spelling. Raises `BadName`."""
     word = text.removeprefix("&")
-    if (label := meaning(machine, _as_the_program_spells(machine, word))) and not isinstance(label, Place):
+    if (label := meaning(machine, word)) and not isinstance(label, Place):
         return label.value
     if (number := number_of(machine, word)) is not None:
         return number
@@ -205,15 +204,6 @@ def address_of(machine: Machine, text: str) -> int:
 def extent(machine: Machine, start: int) -> int:
     """How many cells there are from an address to the end of the array that it lies in: at least 1."""
     return max([1, *(array.value + array.size - start for array in machine.arrays if array.value <= start)])
-
-
-def _as_the_program_spells(machine: Machine, name: str) -> str:
-    """A label comes before a register. Where letter case is ignored, `N` is thus the label `n`."""
-    word = re.split(r"[\[+]", name)[0]
-    if not machine.isa.labels_ignore_case or word in machine.symbols_by_name:
-        return name
-    labels = (label for label in machine.symbols_by_name if label.lower() == word.lower())
-    return next(labels, word) + name[len(word) :]
 
 
 def _spells_a_number(machine: Machine, text: str) -> bool:

@@ -2,7 +2,6 @@
 
 import random
 import sys
-from contextlib import ExitStack
 from unittest.mock import patch
 
 import pytest
@@ -12,10 +11,10 @@ from avm.core.places import is_hidden, place_text
 from avm.core.storage import Limits
 from avm.debugger import Debugger, passes
 from avm.debugger.checkpoints import Allowance
-from avm.engines import interpreter, tiers
+from avm.engines.tuning import EAGER
 from common.machines import NAMES
 from tests.debugger.helpers import FIBONACCI, break_at, debugger_for, random_program, value, whole_state
-from tests.support import load_source
+from tests.support import EVALUATOR_ONLY, load_source
 
 MOST_STEPS = 5000
 FORMS = (
@@ -33,10 +32,12 @@ FORMS = (
 )
 
 
-def new_debugger(program, options, input, engine):
+def new_debugger(program, options, input, engine, tuning=EVALUATOR_ONLY):
     machine = type(program.on_machine(options))(program, options)  # a fresh one, with no compiled code
     limits, allowance = Limits(max_steps=MOST_STEPS), Allowance(checkpoints=8, spacing=0)
-    return Debugger(machine, input=input, limits=limits, counting=True, allowance=allowance, engine=engine)
+    return Debugger(
+        machine, input=input, limits=limits, counting=True, allowance=allowance, engine=engine, tuning=tuning
+    )
 
 
 def plan(rng, debugger):
@@ -100,14 +101,11 @@ def check(machine, seed):
     source, input = random_program(machine, rng)
     program, options = load_source(source, machine), Options(stack=200)
     stops, moves = plan(rng, new_debugger(program, options, input, "interp"))
-    with patch.object(interpreter, "HOT", sys.maxsize), patch.object(passes, "MANY", sys.maxsize):
+    with patch.object(passes, "MANY", sys.maxsize):
         expected = [*map(repr, session(new_debugger(program, options, input, "interp"), stops, moves))]
     for engine in ("interp", "native"):
-        with ExitStack() as eager:
-            eager.enter_context(patch.object(interpreter, "HOT", 3))
-            eager.enter_context(patch.object(passes, "MANY", 10))
-            eager.enter_context(patch.multiple(tiers, COMPILE=300, COMPILE_INSTRUCTION=1, CROSSING=1))
-            debugger = new_debugger(program, options, input, engine)
+        with patch.object(passes, "MANY", 10):
+            debugger = new_debugger(program, options, input, engine, EAGER)
             for found, wanted in zip(session(debugger, stops, moves), expected, strict=True):
                 assert repr(found) == wanted, (machine, seed, engine, stops)
             assert debugger.run.tiers.failure is None

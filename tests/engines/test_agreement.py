@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from tests.agreement import KINDS, check
@@ -5,6 +7,8 @@ from tests.agreement import KINDS, check
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_programs_end_the_same_on_every_engine(kind):
-    runs = [check(kind, seed) for seed in range(50 if KINDS[kind] == "ace" else 30)]
-    # Agreeing means little unless native code did most of the work.
-    assert sum(native for _, _, native in runs) > sum(steps for _, steps, _ in runs) / 2
+    steps = sum((check(kind, seed) for seed in range(50 if KINDS[kind] == "ace" else 30)), Counter())
+    # Agreeing means little unless each tier did a good part of the work.
+    assert steps["native"] > steps["steps"] / 2
+    assert steps["native and compiled"] > steps["steps"] / 5
+    assert steps["generated Python"] > steps["steps"] / 50

@@ -8,21 +8,26 @@ import sys
 
 import pytest
 
+from avm import Refused
 from avm.core.machine import Options
 from avm.core.storage import Limits
 from avm.core.streams import Input, Output
-from avm.engines.compiler import python_code
+from avm.engines import wasm_runtime
 from avm.engines.run import Run
+from avm.engines.tuning import EAGER
+from avm.engines.wasmtime_runtime import Wasmtime
+from benchmarks.large import endless, jump_table, routines, sum_of_cases
+from benchmarks.one_pass import compile_to_ace
 from tests.support import ENGINES, ROOT, SAMPLES, command, load_source, run_source
 
 KERNELS = ROOT / "benchmarks" / "kernels"
 COUNTING = "CODE\nloop: iadd 1, r1\nbra loop\n"
 
 
-def finished(source, input="", engine="auto", max_steps=None):
+def finished(source, input="", engine="auto", max_steps=None, tuning=None):
     machine = load_source(source, "ace").on_machine(Options())
     printed = []
-    run = Run(machine, Limits(max_steps), Input(input), Output(printed.append), engine)
+    run = Run(machine, Limits(max_steps), Input(input), Output(printed.append), engine, tuning)
     run.advance()
     return run, "".join(printed)
 
@@ -52,19 +57,13 @@ def sum_of_medians(rounds):
 
 
 def test_a_short_run_never_starts_the_native_engine():
-    assert finished(COUNTING, max_steps=10_000)[0].tiers.native is None
+    assert finished(COUNTING, max_steps=500)[0].tiers.native is None
 
 
 def test_a_loop_that_seldom_needs_python_stays_native():
     source = "CODE\nloop: iadd 1, r1\nimod 5000, r1\nicmp r1, 0\nbne loop\nitos r1, [r0]\nbra loop\n"
     run, _ = finished(source, max_steps=20_000_000)
     assert run.tiers.native_steps > 18_000_000
-
-
-def test_only_the_hot_loop_of_a_long_file_is_compiled():
-    cold = "iadd 1, r2\n" * 3000
-    run, _ = finished(f"CODE\n{cold}loop: iadd 1, r1\nicmp r1, 0\nbgt loop\n{cold}", max_steps=5_000_000)
-    assert [region.size for region in run.tiers.native.code.entries.values()] == [3 * 4]  # four laps
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -112,15 +111,54 @@ def test_without_wasmtime_auto_interprets_and_native_says_why(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["interp", "native"])
-def test_a_long_loop_without_jumps_is_compiled_once_over(engine, monkeypatch):
-    compiled = []
-    compile_python = python_code.compile_python
-    monkeypatch.setattr(
-        python_code, "compile_python", lambda *given: compiled.append(given[0].size) or compile_python(*given)
-    )
+def test_a_long_loop_without_jumps_back_is_compiled(engine):
     body = "iadd 1, r1\nicmp r1, 0\nblt +2\nixor r1, r2\n" * 400
-    finished(f"CODE\nloop:\n{body}bra loop\n", engine=engine, max_steps=200_000)
-    assert 600 <= sum(compiled) <= 2000
+    run, _ = finished(f"CODE\nloop:\n{body}bra loop\n", engine=engine, max_steps=600_000, tuning=EAGER)
+    assert (run.tiers.native or run.tiers.python).compiled_steps > 400_000
+
+
+def test_a_large_program_runs_natively_long_before_it_is_compiled():
+    run, _ = finished(endless("ace", 30_000), max_steps=1_000_000)
+    assert (run.tiers.native_steps > 990_000, run.tiers.native.compiled_steps) == (True, 0)
+
+
+@pytest.mark.parametrize("program", [routines, jump_table])
+def test_many_routines_and_many_cases_stay_in_compiled_code(program):
+    run, output = finished(program(500), "20000000")
+    assert output == str(sum_of_cases(500, 20_000_000))
+    assert run.tiers.native.compiled_steps > 0.9 * run.state.steps
+
+
+POINTER_INTO_A_FRAME = """
+table = [0] * 100
+def main(n):
+    local = [0] * 4
+    i = 0
+    while i < n:
+        table[105 + i % 2] = i
+        i = i + 1
+    print(local[1] + local[2])
+"""
+
+
+def test_a_guess_that_keeps_failing_is_given_up():
+    """The index leaves its array, and reaches the frame of `main`."""
+    run, output = finished(compile_to_ace(POINTER_INTO_A_FRAME), "5000000")
+    assert output == "9999997\n"
+    assert run.tiers.native.compiled_steps > 0.9 * run.state.steps
+
+
+class BrokenRuntime(Wasmtime):
+    def put_region(self, number, function):
+        raise KeyError(number)
+
+
+def test_a_bug_in_the_compiler_is_reported_under_native_and_survived_under_auto(monkeypatch):
+    monkeypatch.setattr(wasm_runtime, "new_runtime", BrokenRuntime)
+    run, _ = finished(COUNTING, max_steps=5000, tuning=EAGER)
+    assert (run.state.memory.registers[1], run.tiers.failure) == (2500, "KeyError(1)")
+    with pytest.raises(Refused, match="a bug in avm and not in the program: KeyError"):
+        finished(COUNTING, engine="native", max_steps=5000, tuning=EAGER)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")

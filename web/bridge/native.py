@@ -5,28 +5,32 @@ in it, so nothing is copied between the two.
 """
 
 import gc
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Protocol, cast
 
 from avm.engines import wasm_runtime
 
-_START_COST = 40_000  # in steps of generated Python: there is no library to import, unlike with wasmtime
 _HIGHEST_ADDRESS = 1 << 31  # compiled code takes addresses for signed numbers
 
 
 class Browser(Protocol):
-    """What src/worker.ts provides."""
+    """What src/engine.ts provides."""
 
     def address_of(self, block: bytearray) -> int: ...
 
-    def compile(self, text: str) -> Callable[[], object]: ...
+    def compile(self, text: str) -> object: ...
+
+    def new_table(self) -> object: ...
+
+    def instantiate(self, module: object, table: object) -> object: ...
+
+    def put(self, table: object, index: int, function: object) -> None: ...
 
 
 class BrowserRuntime:
-    engine: Hashable = "browser"
-
-    def __init__(self, browser: Browser) -> None:
-        self._browser = browser
+    def __init__(self, browser: Browser, compiler: wasm_runtime.Compiler) -> None:
+        self._browser, self.compiler = browser, compiler
+        self._regions = browser.new_table()
         self._block = bytearray()
         gc.collect()  # a tab never gives memory back, so an earlier run's block must be free to use again
 
@@ -39,22 +43,25 @@ class BrowserRuntime:
         self._block = block
         return address, memoryview(block)
 
-    def compile(self, text: str) -> object:
-        """All runs share one memory, so a module is ready to call as soon as it is compiled."""
-        return self._browser.compile(text)
+    def function(self, module: object) -> object:
+        return self._browser.instantiate(module, self._regions)
 
-    def function(self, module: object) -> Callable[[], object]:
-        return cast(Callable[[], object], module)
+    def callable(self, function: object) -> Callable[[], object]:
+        return cast(Callable[[], object], function)
+
+    def put_region(self, number: int, function: object) -> None:
+        self._browser.put(self._regions, number, function)
 
 
 def install(browser: Browser) -> None:
-    wasm_runtime.new_runtime = lambda: BrowserRuntime(browser)
-    wasm_runtime.start_cost = _START_COST
+    def compiler(text: str) -> object:
+        return browser.compile(text)
+
+    wasm_runtime.new_runtime = lambda: BrowserRuntime(browser, compiler)
 
 
 def warm_up() -> None:
-    """For an idle moment: importing the compilers takes longer than many a run."""
-    import avm.engines.compiler.python_code
+    """For an idle moment: importing the compiler takes longer than many a run."""
     import avm.engines.native  # noqa: F401
 
     gc.freeze()  # the modules live for ever, and collections need not search them

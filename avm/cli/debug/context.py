@@ -77,7 +77,7 @@ class Context:
     def frame_address(self) -> int:
         """Where the selected frame stands: at the next instruction, or at the call that it waits in."""
         state = self.debugger.state
-        return state.machine.call_chain(state)[self.frame - 1] if self.frame else state.pc
+        return state.machine.call_chain(state, self.frame)[self.frame - 1] if self.frame else state.pc
 
 
 @contextmanager

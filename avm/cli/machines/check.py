@@ -14,9 +14,9 @@ from avm.core.executable import Executable
 from avm.core.machine import Machine, Options
 from avm.core.storage import Limits, Snapshot
 from avm.core.streams import Input, Output
-from avm.engines.compiler.survey import stays_interpreted
-from avm.engines.interpreter import HOT
+from avm.engines.compiler.templates import stays_interpreted
 from avm.engines.run import Engine, Run
+from avm.engines.tuning import EAGER
 from avm.files.assembler_process import asm_command, assemble_bytes, parse_answer
 from avm.files.loader import machine_type
 from avm.machines.described import DescribedMachine
@@ -35,7 +35,7 @@ from common.stops import Stop
 from common.text import split_lines
 
 _INSTRUCTIONS_A_FORM = 2
-_STATES = HOT + 10  # enough for the instruction to be compiled
+_STATES = 50
 _OPERAND_DRAWS = 40
 _STEPS = 400
 _CELLS_FILLED = 300
@@ -167,7 +167,7 @@ class Trial:
 
     def _runs(self, program: Executable) -> list[Run]:
         def run(engine: Engine) -> Run:
-            return Run(self.semantics(program, Options()), Limits(), Input(_INPUT), Output(len), engine)
+            return Run(self.semantics(program, Options()), Limits(), Input(_INPUT), Output(len), engine, EAGER)
 
         runs = [run("interp"), run("interp")]
         try:

@@ -1,77 +1,122 @@
-"""What the tracer knows at a point of a block, so that nothing is computed or checked twice."""
+"""What is known at one point of a block, so that no value is loaded or checked twice."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from avm.core.ops import INT, Value
+from avm.core.ops import Value
 from avm.engines.compiler.ir import Node
-from avm.engines.compiler.simplifier import split
+from avm.engines.compiler.outcomes import as_bound
+
+_MOST_CELLS = 48
 
 
-class Range(NamedTuple):
+class Extent(NamedTuple):
+    """Where an address may lie: in all of memory, and as an offset from `origin`, such as a frame pointer."""
+
+    base: Node | None
     low: int
-    high: int  # the first value that is too large
-    guard: int | None  # the index of the statement that checks it, while that may still be tightened
+    high: int
+    origin: Node | None
+    first: int
+    last: int
+
+
+class Cell(NamedTuple):
+    extent: Extent
+    kind: Value  # a constant, the node that has read it, or None
+    value: Value  # or None
+    value_kind: int
 
 
 class Facts:
-    def __init__(self, constants: Mapping[int, int]) -> None:
-        self.registers: dict[int, Value] = dict(constants)
-        self.results: dict[object, Node] = {}  # by operation and arguments
+    def __init__(self, half: int) -> None:
+        self.half = half
+        self.registers: dict[Value, Value] = {}
         self.truths: dict[Node, bool] = {}
-        self.ranges: dict[Node, Range] = {}
-        self.kinds: dict[Value, Value] = {}  # by address
-        self.values: dict[tuple[Value, int], Value] = {}  # by address and kind
+        self.ranges: dict[Node, tuple[int, int]] = {}  # that guards have shown
+        self.cells: dict[Value, Cell] = {}  # by address
+        self.read: set[Value] = set()  # the addresses that have been read from memory
 
     def copy(self) -> "Facts":
-        other = Facts({})
-        vars(other).update({name: known.copy() for name, known in vars(self).items()})
+        other = Facts(self.half)
+        other.registers, other.truths, other.ranges = (
+            self.registers.copy(),
+            self.truths.copy(),
+            self.ranges.copy(),
+        )
+        other.cells, other.read = self.cells.copy(), self.read.copy()
         return other
 
-    def span(self, value: Value) -> range | None:
-        """The values that an int may have, if a guard has shown any."""
-        base, offset = split(value)
-        if base is None:
-            return range(offset, offset + 1)
-        known = self.ranges.get(base)
-        return range(known.low + offset, known.high + offset) if known else None
+    def range_of(self, base: Node) -> tuple[int, int]:
+        low, high = self.ranges.get(base) or (base.low, base.high)
+        if base.op == "add":
+            first, second = (self.ranges.get(each) or (each.low, each.high) for each in base.arguments)
+            least, beyond = first[0] + second[0], first[1] + second[1] - 1
+            if -self.half <= least and beyond <= self.half:
+                return max(low, least), min(high, beyond)
+        return low, high
 
-    def indexed(self, address: Value) -> Value:
-        """The address in the form that lets native code fold its constant part into the access."""
-        base, offset = split(address)
-        if base is not None and offset and base in self.ranges and self.ranges[base].low >= 0:
-            return Node("offset", (base, offset, address), "int")
-        return address
+    def span(self, value: Value) -> tuple[int, int]:
+        """The range of any int."""
+        if type(value) is not Node:
+            return value, value + 1
+        low, high = self.range_of(value.base)
+        low, high = low + value.offset, high + value.offset
+        return (low, high) if -self.half <= low and high <= self.half else (-self.half, self.half)
 
-    def note(self, condition: Node, holds: bool) -> None:
-        self.truths[condition] = holds
-        if condition.op == ("eq" if holds else "ne") and isinstance(kind := condition.arguments[1], int):
-            for address, known in self.kinds.items():
-                if known is condition.arguments[0]:
-                    self.kinds[address] = kind
+    def truth(self, condition: Value) -> Value:
+        """True or False if earlier guards and branches tell, and otherwise the condition itself."""
+        if type(condition) is not Node:
+            return condition
+        if bound := as_bound(condition, self.half):
+            value, least, beyond = bound
+            low, high = self.span(value)
+            if least <= low and high <= beyond:
+                return True
+            if high <= least or beyond <= low:
+                return False
+        return self.truths.get(condition, condition)
 
-    def note_branch(self) -> None:
-        """Tightening a guard from before a branch could send the branch's other side to the evaluator."""
-        self.ranges = {base: known._replace(guard=None) for base, known in self.ranges.items()}
+    def note(self, condition: Node, negation: Node) -> None:
+        self.truths[condition], self.truths[negation] = True, False
+        if condition.op == "eq" and type(found := condition.arguments[0]) is Node and found.op == "kind_at":
+            address, kind = found.arguments[0], condition.arguments[1]
+            if (cell := self.cells.get(address)) and cell.kind is found and type(kind) is int:
+                self.cells[address] = Cell(cell.extent, kind, cell.value, cell.value_kind)
 
-    def note_store(self, address: Value, value: Value, kind: int, sets_kinds: bool) -> None:
-        self.values = {
-            (other, other_kind): known
-            for (other, other_kind), known in self.values.items()
-            if self.distinct(address, other) or (other_kind == INT) != (kind == INT)
-        }
-        self.values[address, kind] = value
-        if sets_kinds:
-            self.kinds = {
-                other: known
-                for other, known in self.kinds.items()
-                if known == kind or self.distinct(address, other)
-            }
-            self.kinds[address] = kind
+    def cell(self, address: Value) -> Cell:
+        """The address must have been checked."""
+        if cell := self.cells.get(address):
+            return cell
+        if len(self.cells) >= _MOST_CELLS:
+            del self.cells[next(iter(self.cells))]
+        return Cell(self.extent(address), None, None, 0)
 
-    def distinct(self, first: Value, second: Value) -> bool:
-        (first_base, first_offset), (second_base, second_offset) = split(first), split(second)
-        if first_base is second_base:
-            return first_offset != second_offset
-        one, other = self.span(first), self.span(second)
-        return one is not None and other is not None and (one.stop <= other.start or other.stop <= one.start)
+    def extent(self, address: Value) -> Extent:
+        if type(address) is not Node:
+            return Extent(None, address, address + 1, None, address, address + 1)
+        base, offset = address.base, address.offset
+        index = self.ranges.get(base.arguments[1]) if base.op == "add" else None
+        if index and max(-index[0], index[1]) + abs(offset) < self.half:  # or it might wrap around
+            return Extent(base, *self.span(address), base.arguments[0], index[0] + offset, index[1] + offset)
+        return Extent(base, *self.span(address), base, offset, offset + 1)
+
+    def note_store(self, address: Value, cell: Cell, value: Value, kind: int, marks_kind: bool) -> None:
+        """Any cell that the store may reach loses its value, and its kind unless that is the same."""
+        cells, extent = self.cells, cell.extent
+        for other in [
+            at
+            for at, each in cells.items()
+            if each.extent.base is not extent.base and overlap(each.extent, extent)
+        ]:
+            if cells[other].kind == kind or not marks_kind:
+                cells[other] = Cell(cells[other].extent, cells[other].kind, None, 0)
+            else:
+                del cells[other]
+        cells[address] = Cell(extent, kind if marks_kind else cell.kind, value, kind)
+
+
+def overlap(one: Extent, other: Extent) -> bool:
+    """Whether two different addresses may be the same cell."""
+    if one.base is other.base or one.high <= other.low or other.high <= one.low:
+        return False
+    return one.origin is not other.origin or (one.first < other.last and other.first < one.last)

@@ -1,6 +1,6 @@
-"""The statements that the tracer records, and both code generators translate."""
+"""The intermediate representation, which the tracer makes and both code generators translate."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from avm.core.ops import Value
@@ -8,7 +8,7 @@ from avm.engines.primitives import Type
 
 
 class Untraceable(BaseException):
-    """This is left to the evaluator. It is no `Exception`, so that semantics do not catch it by accident."""
+    """This is left to a lower tier. It is no `Exception`, so that semantics do not catch it by accident."""
 
 
 class Node:
@@ -16,37 +16,32 @@ class Node:
 
     `op` is a primitive, or one of these:
 
-        get, kind_at, load   a register, and a cell's kind and value
-        cached               the value of a cell that native code also keeps in a local variable
-        routine              the result of a routine, whose name is the first argument
-        offset               a sum whose first part is not negative
-        cases                (a, b, one constant for each outcome of comparing a with b)
-        within               whether an address lies in any of some ranges
+        get             a register, as it was when the block started
+        held            a cell's value, which the block was handed in a local variable
+        kind_at, load   a cell's kind and its value
+        field           a number that comes from an instruction's operands or its address
+        is_code         whether a cell holds an instruction that has been decoded
+        routine         the result of a routine, whose name is the first argument
+        cases           (a, b, and one constant for each outcome of comparing a with b)
 
-    A node without a name is cheap. It is computed wherever it is used, so a comparison stands in its branch.
+    Every int is `base + offset`, where the offset is a constant. It lies in `range(low, high)`.
     """
 
-    __slots__ = ("arguments", "name", "op", "type")
+    __slots__ = ("arguments", "base", "high", "low", "offset", "op", "type")
 
-    def __init__(self, op: str, arguments: tuple[Value, ...], type: Type, name: str | None = None) -> None:
-        self.op = op
-        self.arguments = arguments
-        self.type = type
-        self.name = name
-
-
-def node_key(op: str, arguments: tuple[Value, ...]) -> tuple[object, ...]:
-    """Equal for the same computation. Doubles go by their text, as 0.0 and -0.0 differ but are equal."""
-    return op, *(repr(argument) if isinstance(argument, float) else argument for argument in arguments)
+    def __init__(
+        self, op: str, arguments: tuple[Value, ...], type: Type, low: int = 0, high: int = 0
+    ) -> None:
+        self.op, self.arguments, self.type = op, arguments, type
+        self.low, self.high = low, high
+        self.base, self.offset = self, 0
 
 
-class Let(NamedTuple):
+class Load(NamedTuple):
+    """Memory is read at this point. All other nodes are computed where they are first needed."""
+
     node: Node
-
-
-class Assign(NamedTuple):
-    register: int
-    value: Value
+    is_indexed: bool  # the address's base is not negative, so native code can fold the offset into the access
 
 
 class Store(NamedTuple):
@@ -54,12 +49,7 @@ class Store(NamedTuple):
     value: Value
     kind: int
     sets_kind: bool
-
-
-class Count(NamedTuple):
-    address: int
-    stores: int
-    substitute: str | None  # as in `Tally`
+    is_indexed: bool
 
 
 class Commit(NamedTuple):
@@ -68,45 +58,61 @@ class Commit(NamedTuple):
     stream: str  # "input" or "output"
 
 
+class Count(NamedTuple):
+    """The arguments of `Tally.add`."""
+
+    address: Value
+    stores: int
+    substitute: str | None
+
+
 class Edge(NamedTuple):
-    """A way out of a block."""
+    """A way out of a block, with the writes that the block has put off until then."""
 
-    target: Value
-    steps: int  # the instructions of the block that have run by then
-    settle: tuple[Assign | Store, ...]  # what was put off in the hope that nothing would need it
-    site: int | None  # the instruction that goes there; None hands the one at `target` to the evaluator
-    clash: Value = None  # the address of a store, if that is handed over because the cell is cached
+    target: Value  # an address
+    steps: int  # the instructions of the block that have run
+    registers: Mapping[Value, Value]
+    stores: tuple[Store, ...]
+    counts: tuple[Count, ...]
+    held: Mapping[Node, Value] = {}
+    block: int | None = None  # the block at the target, if the region has one
+    retries: bool = False  # a lower tier must run the instruction at the target
 
 
-class Leave(NamedTuple):
-    when: Value
+class Guard(NamedTuple):
+    fails: Node | bool
     edge: Edge
+    guess: Hashable = None  # names the speculation that it checks, if correct programs may fail it
 
 
 class Call(NamedTuple):
-    """A routine that may fail."""
+    """A routine that has an effect, or may fail."""
 
     result: Node
     failing: Edge
 
 
 class Fork(NamedTuple):
-    """A branch whose far side is traced too, with all that is known so far. That side never comes back."""
+    """A branch. Its statements never come back to those after it."""
 
-    when: Value
+    when: Node
     statements: "list[Statement]"
+    is_rare: bool
 
 
-Statement = Let | Assign | Store | Count | Commit | Leave | Fork | Call
+Statement = Load | Store | Commit | Guard | Call | Fork | Edge
 
 
 class Block(NamedTuple):
-    """Code with one way in. The last statement always leaves."""
+    """A tree of statements with one way in. Each of its paths ends in an `Edge`."""
 
-    size: int  # the instructions on its longest path
+    start: Edge  # leaves the region before the block has done anything
     statements: list[Statement]
+    successors: list[int]
 
 
-def walk(statements: list[Statement]) -> Iterator[Statement]:
-    for statement in statements:
-        yield from walk(statement.statements) if isinstance(statement, Fork) else [statement]
+class Region(NamedTuple):
+    blocks: dict[int, Block]
+    entries: dict[int, int]  # the block that starts the region at each of some addresses
+    constants: Mapping[int, int]  # it is right only while these registers hold these values
+    size: int  # no more instructions than this can run without passing the header of a loop

@@ -6,7 +6,7 @@ from typing import NamedTuple
 Graph = Mapping[int, Iterable[int]]
 
 # Python allows 20 nested blocks. Beyond this depth, a loop's blocks are left in a flat list.
-_DEEPEST = 16
+_DEEPEST = 14
 
 
 class Loop(NamedTuple):
@@ -14,6 +14,7 @@ class Loop(NamedTuple):
 
     body: "list[int | Loop]"
     members: list[int]  # all its blocks, in the order of `body`
+    is_flat: bool
 
     @property
     def header(self) -> int:
@@ -25,17 +26,16 @@ def members(item: int | Loop) -> list[int]:
 
 
 def nest(graph: Graph, nodes: Collection[int], depth: int = 0) -> list[int | Loop]:
-    """Order the nodes so that jumps go forward, wrapping each cycle up as a loop."""
+    """Order the nodes so that jumps go forward, and wrap each cycle up as a loop under its lowest node."""
     items: list[int | Loop] = []
     for group in cycles(graph, nodes):
         if not is_cycle(graph, group):
             items += group
             continue
-        entered = [target for node in graph if node not in group for target in graph[node] if target in group]
-        header = min(entered or group)
+        header = min(group)
         rest = group - {header}
         body = [header, *(nest(graph, rest, depth + 1) if depth < _DEEPEST else sorted(rest))]
-        items.append(Loop(body, [member for item in body for member in members(item)]))
+        items.append(Loop(body, [member for item in body for member in members(item)], depth >= _DEEPEST))
     return items
 
 
@@ -63,7 +63,7 @@ def cycles(graph: Graph, nodes: Collection[int]) -> list[set[int]]:
 
 
 def _finishing_order(graph: Graph, nodes: Collection[int]) -> list[int]:
-    """Later addresses finish first where there is a choice, so that blocks keep the program's order."""
+    """Higher nodes finish first where there is a choice, so that blocks keep the program's order."""
     order, unseen = [], set(nodes)
     path = [(-1, iter(sorted(nodes, reverse=True)))]
     while path:

@@ -5,12 +5,29 @@ from typing import NamedTuple
 
 from avm.core.ops import INT, Value
 from avm.engines.compiler.ir import Node
+from avm.engines.compiler.nodes import Nodes
 
 
 class Branch(NamedTuple):
     condition: Node
     then: "Outcomes"
     otherwise: "Outcomes"
+
+
+class Check(NamedTuple):
+    """A branch whose other side is left to the evaluator."""
+
+    condition: Node
+    rest: "Outcomes"
+
+
+class Bound(NamedTuple):
+    """A check that `low <= value < high`."""
+
+    value: Node
+    low: int
+    high: int
+    rest: "Outcomes"
 
 
 class Act(NamedTuple):
@@ -21,15 +38,16 @@ class Act(NamedTuple):
 
 
 class End(NamedTuple):
-    registers: dict[int, Value]
+    registers: dict[Value, Value]
     stores: list[tuple[Value, Value, int]]  # each address, value and kind
     target: Value  # None for the next instruction
-    mnemonic: str | None = None  # where compiled code decodes the cell: the instruction that it found
+    mnemonic: str
+    counted_stores: int  # those that a `Tally` counts
 
 
-Outcomes = Branch | Act | End | None
+Outcomes = Branch | Check | Bound | Act | End | None
 
-_CHECKED_ARGUMENT = {"load": 0, "kind_at": 0, "div": 1, "rem": 1}
+_CHECKED_ARGUMENT = {"load": 0, "kind_at": 0, "is_code": 0, "div": 1, "rem": 1}
 
 
 def ends(outcomes: Outcomes) -> Iterator[End]:
@@ -37,8 +55,8 @@ def ends(outcomes: Outcomes) -> Iterator[End]:
         case Branch(_, then, otherwise):
             yield from ends(otherwise)
             yield from ends(then)
-        case Act(_, rest):
-            yield from ends(rest)
+        case Check() | Bound() | Act():
+            yield from ends(outcomes.rest)
         case End():
             yield outcomes
 
@@ -47,11 +65,41 @@ def nodes(outcomes: Outcomes) -> set[Node]:
     match outcomes:
         case Branch(condition, then, otherwise):
             return _parts([condition]) | nodes(then) | nodes(otherwise)
-        case Act(call, rest):
-            return _parts([call]) | nodes(rest)
-        case End(registers, stores, target, _):
-            return _parts([*registers.values(), *(part for store in stores for part in store), target])
+        case Check() | Bound() | Act():
+            return _parts(outcomes[:1]) | nodes(outcomes.rest)
+        case End(registers, stores, target):
+            parts = (part for store in stores for part in store)
+            return _parts([*registers, *registers.values(), *parts, target])
     return set()
+
+
+def as_bound(condition: Node, half: int) -> tuple[Node, int, int] | None:
+    """For a comparison with a constant: its other side, and the range of that in which it holds."""
+    if condition.op in ("lt", "le", "gt", "ge"):
+        op, (value, limit) = condition.op, condition.arguments
+        if type(limit) is int:
+            return (
+                (value, -half, limit + (op == "le")) if op[0] == "l" else (value, limit + (op == "gt"), half)
+            )
+    return None
+
+
+def with_checks(outcomes: Outcomes, made: Nodes) -> Outcomes:
+    """The same tree in the form that is quickest to trace, where only real branches are still branches."""
+    if isinstance(outcomes, Act):
+        return Act(outcomes.call, with_checks(outcomes.rest, made))
+    if not isinstance(outcomes, Branch):
+        return outcomes
+    condition, then, otherwise = outcomes.condition, *(with_checks(side, made) for side in outcomes[1:])
+    if then and otherwise:
+        return Branch(condition, then, otherwise)
+    condition, rest = (condition, then) if then else (made.compute("not", condition), otherwise)
+    if not (bound := as_bound(condition, made.half)):
+        return Check(condition, rest)
+    value, low, high = bound
+    if isinstance(rest, Bound) and rest.value is value:
+        return Bound(value, max(low, rest.low), min(high, rest.high), rest.rest)
+    return Bound(value, low, high, rest)
 
 
 class _Different(Exception):
@@ -113,6 +161,7 @@ def _have_one_shape(first: End, second: End) -> bool:
         _same(first.target, second.target)
         and len(first.stores) == len(second.stores)
         and first.mnemonic == second.mnemonic
+        and first.counted_stores == second.counted_stores
     )
 
 
@@ -126,8 +175,12 @@ def _risks(value: Value) -> set[Node]:
         part
         for part in _parts([value])
         if part.op in ("routine", "to_int")
-        or (part.op in _CHECKED_ARGUMENT and isinstance(part.arguments[_CHECKED_ARGUMENT[part.op]], Node))
+        or (part.op in _CHECKED_ARGUMENT and _varies(part.arguments[_CHECKED_ARGUMENT[part.op]]))
     }
+
+
+def _varies(value: Value) -> bool:
+    return isinstance(value, Node) and value.op != "field"
 
 
 def _parts(values: Iterable[Value]) -> set[Node]:

@@ -13,9 +13,15 @@ from typing import Any, NoReturn
 
 from avm.core.ops import Value
 from avm.engines.compiler.ir import Untraceable
+from avm.engines.compiler.operands import Fixed
 from common.numbers import wrap
 
 _MOST_VALUES_TRIED = 16
+
+
+class TooLarge(Untraceable):
+    def __init__(self) -> None:
+        super().__init__("a value is too large")
 
 
 class Path(ABC):
@@ -23,6 +29,10 @@ class Path(ABC):
 
     bits: int
     word: range
+    is_loose = False  # whether it has had to check that a value fits a word
+
+    @abstractmethod
+    def field(self, number: Fixed) -> "Int": ...
 
     @abstractmethod
     def node(self, op: str, *arguments: Value) -> Value: ...
@@ -60,6 +70,8 @@ def _reversed(method: Callable[[Any, Any], Value]) -> Callable[[Any, Any], Value
 def lift(path: Path, value: Value) -> Value:
     if isinstance(value, Int | Double):
         return value
+    if isinstance(value, Fixed):
+        return path.field(value)
     if isinstance(value, int):
         return Int(path, wrap(value, path.bits), int(value), int(value))
     if isinstance(value, float):
@@ -73,7 +85,7 @@ class Double(Placeholder):
         return self.path.node(op, self.node, (other.as_double() if isinstance(other, Int) else other).node)
 
     def _compare(self, op: str, other: Value) -> bool:
-        if isinstance(other, int | Int) and not -(2**53) <= other <= 2**53:
+        if isinstance(other, int | Int | Fixed) and not -(2**53) <= other <= 2**53:
             raise Untraceable("it compares a double with an int that no double equals")
         return self.path.decide(self._with(op, other))
 
@@ -134,10 +146,11 @@ class Int(Placeholder):
         path, word = self.path, self.path.word
         if self.fits():
             return self
+        path.is_loose = True
         if self._base is not self:
             self._base.exact()
             if not word.start <= self < word.stop:
-                raise Untraceable("a value is too large")
+                raise TooLarge
         elif self._is_unsigned():
             path.assume(path.node("ge", self.node, 0))
         elif self._made_by:
@@ -145,7 +158,7 @@ class Int(Placeholder):
             estimate = path.node("f" + op, left.as_double().node, right.as_double().node)
             path.assume(path.node("flt", path.node("fabs", estimate), word.stop * 0.99))
         else:
-            raise Untraceable("a value is too large")
+            raise TooLarge
         self._narrow(word.start, word.stop - 1)
         return self
 
@@ -227,9 +240,8 @@ class Int(Placeholder):
         if not 0 <= count < self.path.bits:
             raise Untraceable("it shifts by more than a word")
         count = lift(self.path, count)
-        return self._result(
-            op, count, *(apply(a, b) for a in (self.low, self.high) for b in (count.low, count.high))
-        )
+        counts = max(count.low, 0), min(count.high, self.path.bits - 1)
+        return self._result(op, count, *(apply(a, b) for a in (self.low, self.high) for b in counts))
 
     def __lshift__(self, count: Value) -> Value:
         return self * (1 << count) if isinstance(count, int) else self._shift("shl", operator.lshift, count)

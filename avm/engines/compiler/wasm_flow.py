@@ -27,9 +27,8 @@ class Flow:
     def is_header(self, block: int) -> bool:
         return bool(self.paths[block]) and self.paths[block][-1].header == block
 
-    def skips_header(self, source: int, target: int) -> bool:
-        """Whether this jump repeats a loop without passing its header, as only those in a flat loop do."""
-        return self.ranks[target] <= self.ranks[source] and not self.is_header(target)
+    def is_in_flat_loop(self, block: int) -> bool:
+        return bool(self.paths[block]) and self.paths[block][-1].is_flat
 
     def jump(self, source: int | None, target: int) -> str:
         """From a block, or from the start of the function."""

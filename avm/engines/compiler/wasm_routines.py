@@ -70,9 +70,14 @@ class Library:
         self.used: set[str] = set()
         self.functions: dict[str, str] = {}  # those that are called, and not inlined
         self.locals: dict[str, str] = {}  # of the function being written, with their types
+        self._too_long: set[str] = set()
         self._inlined = self._calls = 0
 
-    def call(self, name: str, arguments: Sequence[Code]) -> Code:
+    @property
+    def needs_powers(self) -> bool:
+        return "product_error" in self.used
+
+    def call(self, name: str, arguments: Sequence[Code], is_rare: bool = False) -> Code:
         if name in _BUILT_IN:
             type, template = _BUILT_IN[name]
             return Code(type, template.format(*(argument.text for argument in arguments)))
@@ -83,13 +88,14 @@ class Library:
             scope.update(zip((parameter.arg for parameter in definition.args.args), arguments, strict=True))
             return self._value(only.value, scope)
         result = _type(definition.returns)
-        if name not in self.functions and self._inlined < _MOST_INLINED:
+        if not is_rare and name not in self._too_long and self._inlined < _MOST_INLINED:
             self._calls += 1
             locals_before, text = dict(self.locals), self._body(definition, arguments, f"_{self._calls}")
             if len(text) <= _LONGEST_INLINED:
                 self._inlined += len(text)
                 return Code(result, text)
             self.locals = locals_before
+            self._too_long.add(name)
         if name not in self.functions:
             self.functions[name] = self._function(definition)
         return Code(result, f"(call ${name} {' '.join(text for _, text in arguments)})")

@@ -1,124 +1,158 @@
-"""A region as a WebAssembly module, with registers in locals and every check in place."""
+"""Statements as WebAssembly's text. `wasm_region` and `wasm_interpreter` add the functions around them."""
 
-from collections.abc import Collection, Sequence
+from abc import abstractmethod
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from avm.core.machine import Machine
-from avm.core.memory import Layout
+from avm.core.memory import Array, Layout
 from avm.core.ops import INT, STRING, Value
-from avm.engines.compiler.blocks import MOST_GUESSES
-from avm.engines.compiler.ir import (
-    Assign,
-    Call,
-    Commit,
-    Count,
-    Edge,
-    Fork,
-    Leave,
-    Let,
-    Node,
-    Statement,
-    Store,
-    walk,
-)
-from avm.engines.compiler.regions import Region
-from avm.engines.compiler.wasm_flow import Flow
-from avm.engines.compiler.wasm_routines import FAILED
-from avm.engines.compiler.wasm_values import Values
-from avm.engines.mailbox import MOST_COUNTERS
+from avm.engines.compiler.ir import Call, Commit, Count, Edge, Fork, Guard, Load, Node, Statement, Store
+from avm.engines.compiler.nodes import TYPES, cases_as_selects
+from avm.engines.compiler.wasm_routines import FAILED, Code, Library, constant
+from avm.engines.compiler.writer import Writer
+from avm.engines.mailbox import MOST_COUNTERS, Addresses
+from avm.engines.primitives import PRIMITIVES, Type
 
-_WIDEST_TABLE = 4096
-_COMMITS = {"input": ("READ", "READ_DONE"), "output": ("PRINTED", "PRINTED_DONE")}
-_UNLIKELY = '(@metadata.code.branch_hint "\\00")'
-
-Counts = tuple[Count, ...]
+UNLIKELY = '(@metadata.code.branch_hint "\\00")'
+STREAMS = {
+    "input": ("READ", "READ_DONE"),
+    "output": ("PRINTED", "PRINTED_DONE"),
+}  # each cursor, and its commit
 
 
-class Module(NamedTuple):
-    text: str
-    entries: set[int]  # the addresses at which it can start
-    counters: list[Counts]  # for each way out of a block, the instructions that have run on the way to it
-    needs_powers: bool
+class Miss(NamedTuple):
+    guess: Hashable
 
 
-def write_module(
-    region: Region, machine: Machine, layout: Layout, base: int, also_enter: Collection[int]
-) -> Module:
-    return _Writer(region, machine, layout, base).module(also_enter)
+Counters = dict[Miss | tuple[Count, ...], int]  # the index of the counter for each thing that is counted
 
 
-class _Writer(Values):
-    def __init__(self, region: Region, machine: Machine, layout: Layout, base: int) -> None:
-        super().__init__(machine, layout, base)
-        self.region = region
-        self.flow = Flow(region.layout)
-        self.locals: dict[str, str] = {"pc": self.word, "fuel": "i32", "via": "i32"}
-        self.written: set[int] = set()
-        self.counters: dict[Counts, int] = {}
+class WasmWriter(Writer):
+    def __init__(self, machine: Machine, layout: Layout, addresses: Addresses, counters: Counters) -> None:
+        super().__init__()
+        self.machine, self.layout, self.addresses = machine, layout, addresses
+        self.word = f"i{machine.word_bits}"
+        self.library = Library(addresses.constants(layout))
+        self.locals: dict[str, str] = {}
+        self.lines: list[str] = []
+        self._counters = counters
+        self._ways_out: dict[int, tuple[str, str]] = {}  # by the id of a guard's edge: its label and its code
 
-    def module(self, also_enter: Collection[int]) -> Module:
-        blocks, cached = self.region.blocks, self.region.cached
-        entries = {b for b in blocks if self.flow.is_header(b) or b in self.region.resumes or b in also_enter}
-        opening = self._switch("(local.get $pc)", {b: self.flow.jump(None, b) for b in sorted(entries)})
-        body = self.flow.write(opening + " unreachable", self._block)
-        registers = sorted(self.read | self.written)
-        self.locals |= {f"r{number}": self.word for number in registers}
-        self.locals |= {f"cell{address}": self.type_of(kind) for address, kind in cached.items()}
-        lines = [
-            '(module (import "avm" "memory" (memory 1))',
-            *self.library.functions.values(),
-            '(func (export "run")',
-            *(f"(local ${name} {type})" for name, type in (self.locals | self.library.locals).items()),
-            f"(local.set $pc ({self.word}.load {self.mail('PC')}))",
-            f"(local.set $fuel (i32.load {self.mail('FUEL')}))",
-            *(f"(local.set $r{n} ({self.word}.load {self.register(n)}))" for n in registers),
-            *(f"(local.set $cell{address} {self.load(address, kind)})" for address, kind in cached.items()),
-            f"block $exit\n{body}\nend",
-            *(f"({self.word}.store {self.register(n)} (local.get $r{n}))" for n in sorted(self.written)),
-            f"(i64.store {self.mail('PC')} {self.widened('(local.get $pc)')})",
-            f"(i64.store {self.mail('FUEL')} (i64.extend_i32_s (local.get $fuel)))))",
-        ]
-        return Module("\n".join(lines), entries, list(self.counters), "product_error" in self.library.used)
+    @abstractmethod
+    def go(self, edge: Edge) -> str:
+        """All that follows an edge's stores."""
 
-    def _block(self, start: int) -> str:
-        check = self._fuel_check(start) if self.flow.is_header(start) else ""
-        return check + self._statements(self.region.blocks[start].statements, start, ())
+    @abstractmethod
+    def leaf(self, node: Node) -> str:
+        """The expression for a node such as "get", which does not depend on the statements."""
 
-    def _statements(self, statements: Sequence[Statement], start: int, counts: Counts) -> str:
-        lines = [""]
+    def tree(self, statements: Sequence[Statement]) -> str:
+        """A block's statements, and after them the ways out that its guards share."""
+        self.lines, self._ways_out = [], {}
+        with self.branch():
+            self._statements(statements)
+        ways_out = list(self._ways_out.values())
+        opening = [f"block {label}" for label, _ in reversed(ways_out)]
+        return "\n".join([*opening, *self.lines, *(f"end {code}" for _, code in ways_out)])
+
+    def module(self, imports: str, head: str, body: str) -> str:
+        variables = " ".join(
+            f"(local ${name} {type})" for name, type in (self.locals | self.library.locals).items()
+        )
+        functions = "\n".join(self.library.functions.values())
+        memory = '(import "avm" "memory" (memory 1))'
+        return f'(module {memory} {imports}\n{functions}\n(func (export "run") {head} {variables}\n{body}))'
+
+    def _statements(self, statements: Sequence[Statement]) -> None:
+        lines = self.lines
         for statement in statements:
             match statement:
-                case Let(node):
-                    lines.append(self._let(node, self.computed(node)))
-                case Assign():
-                    lines.append(self._assign(statement))
+                case Load(node, is_indexed):
+                    self.keep(node, self._read(node, is_indexed))
+                case Guard(fails, edge, guess):
+                    condition, label = self.value(fails), self._way_out(edge)
+                    jump = f"if {self.count(Miss(guess))} (br {label}) end" if guess else f"br_if {label}"
+                    lines.append(f"{condition} {UNLIKELY} {jump}")
                 case Store():
                     lines.append(self._store(statement))
-                case Count():
-                    counts += (statement,)
-                case Commit(stream):
-                    cursor, done = map(self.mail, _COMMITS[stream])
-                    lines.append(f"(i64.store {done} (i64.load {cursor}))")
+                case Fork(when, side, is_rare):
+                    lines.append(f"{self.value(when)} {UNLIKELY * is_rare} if")
+                    with self.branch():
+                        self._statements(side)
+                    lines.append("end")
+                case Edge():
+                    lines.append(self.edge(statement))
                 case Call(result, failing):
-                    lines.append(self._call(result, self._go(failing, start, counts)))
-                case Fork(when, side) if _repeats(side, start):  # laid out first, which saves a jump a lap
-                    lap = self._statements(side, start, counts)
-                    lines.append(f"block (br_if 0 (i32.eqz {self.value(when)})) {lap} end")
-                case Fork(when, side):
-                    lines.append(f"{self.value(when)} if {self._statements(side, start, counts)} end")
-                case Leave(True, edge):
-                    lines.append(self._go(edge, start, counts))
-                case Leave(when, edge):
-                    hint = _UNLIKELY if edge.site is None else ""
-                    lines.append(f"{self.value(when)} {hint} if {self._go(edge, start, counts)} end")
-        return "\n".join(lines)
+                    self._call(result, self._way_out(failing))
+                case Commit(stream):
+                    cursor, done = map(self.mail, STREAMS[stream])
+                    lines.append(f"(i64.store {done} (i64.load {cursor}))")
 
-    def _let(self, node: Node, text: str) -> str:
-        self.locals[str(node.name)] = {"double": "f64", "string": "i64"}.get(node.type, self.word)
-        return f"(local.set ${node.name} {text})"
+    def edge(self, edge: Edge) -> str:
+        self.prepare(edge)
+        return " ".join([*(self._store(store, edge.retries) for store in edge.stores), self.go(edge)])
 
-    def _call(self, result: Node, on_failure: str) -> str:
-        type, text = self.routine(result)
+    def _way_out(self, edge: Edge) -> str:
+        if id(edge) not in self._ways_out:
+            self._ways_out[id(edge)] = f"$out{len(self._ways_out)}", self.edge(edge)
+        return self._ways_out[id(edge)][0]
+
+    def count(self, what: Miss | tuple[Count, ...]) -> str:
+        """Python finds out later how often this has run."""
+        index = self._counters.setdefault(what, len(self._counters))
+        assert index < MOST_COUNTERS
+        return self.increment(f"(i32.const {self.addresses.counters + 8 * index})")
+
+    def increment(self, address: str, by: str = "(i64.const 1)") -> str:
+        return f"(i64.store {address} (i64.add (i64.load {address}) {by}))"
+
+    # Values.
+
+    def constant(self, value: Value) -> str:
+        if type(value) is bool:
+            return f"(i32.const {value:d})"
+        return f"(f64.const {value!r})" if type(value) is float else f"({self.word}.const {value})"
+
+    def is_cheap(self, node: Node) -> bool:
+        return bool(node.offset) or super().is_cheap(node)
+
+    def assigned(self, name: str, node: Node, expression: str) -> str:
+        self.locals[name] = self.type_of(node.type)
+        self.lines.append(f"(local.set ${name} {expression})")
+        return f"(local.get ${name})"
+
+    def computed(self, node: Node) -> str:
+        if node.op in PRIMITIVES:
+            return PRIMITIVES[node.op].wasm.format(*map(self.value, node.arguments), i=self.word)
+        if node.op == "cases":
+            return self.value(cases_as_selects(node))
+        if node.op == "routine":
+            text = self._routine(*node.arguments).text
+            return self.narrowed(text) if node.type == "int" else text
+        return self.leaf(node)
+
+    def type_of(self, type: Type) -> str:
+        return {"double": "f64", "string": "i64", "truth": "i32"}.get(type, self.word)
+
+    def _routine(self, name: str, *values: Value, is_rare: bool = False) -> Code:
+        """Routines take ints of 64 bits, and have no use for a prompt."""
+
+        def argument(value: Value) -> Code:
+            if type(value) is not Node:
+                return constant(value)
+            text = self.value(value)
+            return Code(
+                "f64" if value.type == "double" else "i64",
+                self.widened(text) if value.type == "int" else text,
+            )
+
+        return self.library.call(
+            name, [argument(value) for value in values if type(value) is not str], is_rare
+        )
+
+    def _call(self, result: Node, on_failure: str) -> None:
+        type, text = self._routine(*result.arguments)
         self.locals[f"returned_{type}"] = type
         returned = f"(local.get $returned_{type})"
         failed = (
@@ -126,82 +160,69 @@ class _Writer(Values):
             if type == "f64"
             else f"(i64.eq {returned} (i64.const {FAILED}))"
         )
-        kept = self._let(result, self.narrowed(returned) if result.type == "int" else returned)
-        return f"(local.set $returned_{type} {text}) {failed} {_UNLIKELY} if {on_failure} end {kept}"
+        self.lines.append(f"(local.set $returned_{type} {text}) {failed} {UNLIKELY} br_if {on_failure}")
+        self.keep(result, self.narrowed(returned) if result.type == "int" else returned)
 
-    def _fuel_check(self, address: int) -> str:
-        return f"(i32.lt_s (local.get $fuel) (i32.const 0)) {_UNLIKELY} if {self._exit(address)} end"
+    # Memory.
 
-    def _go(self, edge: Edge, source: int, counts: Counts) -> str:
-        parts = [self._statements(edge.settle, source, ())]
-        parts.append(f"(local.set $fuel (i32.sub (local.get $fuel) (i32.const {edge.steps})))")
-        if counts:
-            index = self.counters.setdefault(counts, len(self.counters))
-            assert index < MOST_COUNTERS
-            counter = f"(i32.const {self.library.constants['COUNTERS'] + 4 * index})"
-            parts.append(f"(i32.store {counter} (i32.add (i32.load {counter}) (i32.const 1)))")
-        if edge.clash is not None:
-            parts.append(f"(i64.store {self.mail('CLASH')} {self.widened(self.value(edge.clash))})")
-        if edge.site is None:
-            parts.append(self._exit(edge.target))
-        elif isinstance(edge.target, Node):
-            jumps = {target: self._jump(source, target) for target in self.region.tables.get(edge.site, ())}
-            parts.append(self._switch(self.value(edge.target), jumps))
-            parts.append(f"(i64.store {self.mail('SITE')} (i64.const {edge.site}))")
-            parts.append(self._exit(edge.target))
-        else:
-            parts.append(self._jump(source, edge.target))
-        return " ".join(parts)
+    def _read(self, node: Node, is_indexed: bool) -> str:
+        address, layout = node.arguments[0], self.layout
+        if node.op == "is_code":
+            marks = Array(self.addresses.is_code - self.addresses.base, 1)
+            return f"(i32.load8_u {self._cell(address, is_indexed, marks)})"
+        if node.op == "kind_at":
+            return f"({self.word}.load8_u {self._cell(address, is_indexed, layout.kinds)})"
+        array = layout.ints if node.type == "int" else layout.doubles
+        return f"({self.type_of(node.type)}.load {self._cell(address, is_indexed, array)})"
 
-    def _jump(self, source: int, target: int) -> str:
-        if target not in self.region.blocks:
-            return self._exit(target)
-        check = self._fuel_check(target) if self.flow.skips_header(source, target) else ""
-        return check + self.flow.jump(source, target)
-
-    def _exit(self, target: Value) -> str:
-        return f"(local.set $pc {self.value(target)}) (br $exit)"
-
-    def _switch(self, value: str, cases: dict[int, str]) -> str:
-        """Each case ends in a jump. With no case for the value, the code after the switch runs."""
-        if len(cases) <= MOST_GUESSES or max(cases) - min(cases) > _WIDEST_TABLE:
-            tests = ((f"({self.word}.eq {value} {self.value(key)})", code) for key, code in cases.items())
-            return " ".join(f"{test} if {code} end" for test, code in tests)
-        keys = range(min(cases), max(cases) + 1)
-        index = f"({self.word}.sub {value} {self.value(keys.start)})"
-        if self.word == "i64":  # a table's index has 32 bits
-            index = (
-                f"(select (i32.wrap_i64 {index}) (i32.const -1) (i64.lt_u {index} (i64.const {len(keys)})))"
-            )
-        table = " ".join(f"$case{key}" if key in cases else "$other" for key in keys)
-        opening = " ".join(f"block $case{key}" for key in reversed(cases))
-        arms = " ".join(f"end {code}" for code in cases.values())
-        return f"block $other {opening} (br_table {table} $other {index}) {arms} end"
-
-    def _assign(self, assign: Assign) -> str:
-        # The condition is seldom set at all, so it stays in memory and leaves the processor a register.
-        if assign.register == self.condition:
-            return f"({self.word}.store {self.register(assign.register)} {self.value(assign.value)})"
-        self.written.add(assign.register)
-        return f"(local.set $r{assign.register} {self.value(assign.value)})"
-
-    def _store(self, store: Store) -> str:
-        address, value, kind, sets_kind = store
-        layout, type = self.layout, self.type_of(kind)
-        text = f"(i64.const {value})" if kind == STRING and not isinstance(value, Node) else self.value(value)
-        kept = f"(local.set $cell{address} {text}) " if address in self.region.cached else ""
+    def _store(self, store: Store, is_rare: bool = False) -> str:
+        (address, value, kind, sets_kind, is_indexed), layout = store, self.layout
+        text = f"(i64.const {value})" if kind == STRING and type(value) is not Node else self.value(value)
+        cell = self._cell(address, is_indexed, layout.ints if kind == INT else layout.doubles)
         if kind == INT and sets_kind and layout.kinds.start == layout.ints.start + 4:
-            both = f"(i64.or (i64.extend_i32_u {text}) (i64.const {INT << 32}))"
-            return f"{kept}(i64.store {self.cell(address, layout.ints)} {both})"
-        array = layout.ints if kind == INT else layout.doubles
-        text = f"{kept}({type}.store {self.cell(address, array)} {text})"
+            return f"(i64.store {cell} (i64.or (i64.extend_i32_u {text}) (i64.const {INT << 32})))"
+        text = f"({self.type_of(TYPES[kind])}.store {cell} {text})"
+        if kind == STRING:
+            text = f"(drop {self._routine('note_string', address, value, is_rare=is_rare).text}) {text}"
+        if sets_kind:
+            text += f" (i32.store8 {self._cell(address, is_indexed, layout.kinds)} (i32.const {kind}))"
+        return text
+
+    def _cell(self, address: Value, is_indexed: bool, array: Array) -> str:
+        """The offset and index that a load or store takes."""
+        start = self.addresses.base + array.start
+        if type(address) is not Node:
+            return f"(i32.const {start + address * array.step})"
+        moved = start + address.offset * array.step
+        if is_indexed and 0 <= moved < 1 << 31 and abs(address.offset) < 1 << 24:
+            address, start = address.base, moved
+        return f"offset={start} {self.scaled(self.index(self.value(address)), array.step)}"
+
+    def scaled(self, index: str, size: int) -> str:
+        return f"(i32.mul {index} (i32.const {size}))"
+
+    def register(self, number: int) -> str:
+        return f"(i32.const {self.addresses.base + self.layout.registers.at(number)})"
+
+    def mail(self, word: str) -> str:
+        return f"(i32.const {self.library.constants[word]})"
+
+    def index(self, text: str) -> str:
+        """A word as an int of 32 bits."""
+        return text if self.word == "i32" else f"(i32.wrap_i64 {text})"
+
+    def widened(self, text: str) -> str:
+        return text if self.word == "i64" else f"(i64.extend_i32_s {text})"
+
+    def narrowed(self, text: str) -> str:
+        return text if self.word == "i64" else f"(i32.wrap_i64 {text})"
+
+    def slot_index(self, otherwise: str) -> str:
+        """Sets `$index` to the number of the slot for the address in `$pc`, if there is one."""
+        word, slots = self.word, self.addresses.slots
+        index = f"({word}.sub (local.get $pc) ({word}.const {slots.start}))"
+        self.locals["index"] = "i32"
         return (
-            f"{text} (i32.store8 {self.cell(address, layout.kinds)} (i32.const {kind}))"
-            if sets_kind
-            else text
+            f"({word}.ge_u {index} ({word}.const {len(slots)})) {UNLIKELY} br_if {otherwise}"
+            f" (local.set $index {self.index(index)})"
         )
-
-
-def _repeats(statements: list[Statement], start: int) -> bool:
-    edges = (each.edge for each in walk(statements) if isinstance(each, Leave))
-    return any(edge.site is not None and edge.target == start for edge in edges)

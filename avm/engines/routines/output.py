@@ -109,6 +109,7 @@ def print_cells(cell, end):
     int64[PRINTED] = at
 """,
     effect="output",
+    reads_cells=True,
 )
 def print_cells(state: Storage, cell: int, end: int) -> None:
     state.output.write_bytes(bytes(word & 0xFF for word in takewhile(bool, state.memory.ints[cell:end])))

@@ -3,6 +3,7 @@
 from avm.core.heap import (
     ADDRESS,
     ASCII,
+    CHARACTERS,
     LENGTH_SHIFT,
     LONGEST_STRING,
     MARK,
@@ -236,20 +237,26 @@ def find(state: Storage, string: int, wanted: int) -> int:
 
 @routine(
     """
-def count_string(cell, string):
+def check_room(string):
+    if int64[CHARACTERS] + length(string) > int64[MOST_CHARACTERS]:
+        raise
+""",
+    effect="heap",
+)
+def check_room(state: Storage, string: int) -> None:
+    """Before a string is stored. Near the memory limit this fails, and the evaluator counts exactly."""
+    if state.memory.heap.header[CHARACTERS] + (string >> LENGTH_SHIFT) > state.most_characters:
+        raise state.memory_limit()
+
+
+# The twin of `Memory.count_string`.
+native("""
+def note_string(cell, string):
     characters = int64[CHARACTERS] + length(string)
     if byte[KINDS + cell * KIND_STEP] == STRING:
         characters -= length(int64[STRINGS + cell * 8])
     if cell > int64[LAST_CELL] or cell < int64[FIRST_CELL]:
         int64[LAST_CELL] = cell if cell > int64[LAST_CELL] else int64[LAST_CELL]
         int64[FIRST_CELL] = cell if cell < int64[FIRST_CELL] else int64[FIRST_CELL]
-    if characters > int64[MOST_CHARACTERS]:
-        raise
     int64[CHARACTERS] = characters
-""",
-    effect="heap",
-)
-def count_string(state: Storage, cell: int, string: int) -> None:
-    """Just before the string is stored in the cell. It keeps the memory limit."""
-    state.make_room((string >> LENGTH_SHIFT) - state.memory.length_at(cell))
-    state.memory.count_string(cell, string)
+""")

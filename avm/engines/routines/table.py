@@ -13,6 +13,7 @@ class Routine(NamedTuple):
     result: Type
     bounds: range | None  # of an int result
     effect: str | None  # what it changes: "heap", "input" or "output". With None it also cannot fail
+    reads_cells: bool
 
 
 ROUTINES: dict[str, Routine] = {}
@@ -25,11 +26,15 @@ def native(text: str) -> None:
 
 
 def routine(
-    text: str, effect: str | None, result: Type = "int", bounds: range | None = None
+    text: str,
+    effect: str | None,
+    result: Type = "int",
+    bounds: range | None = None,
+    reads_cells: bool = False,
 ) -> Callable[[Function], Function]:
     def register(meaning: Function) -> Function:
         native(text)
-        ROUTINES[meaning.__name__] = Routine(meaning, result, bounds, effect)
+        ROUTINES[meaning.__name__] = Routine(meaning, result, bounds, effect, reads_cells)
         return meaning
 
     return register

@@ -50,17 +50,18 @@ class Ace(Machine):
     def stack(self, state: Storage) -> range:
         return range(self.stack_base, min(state.memory.registers[SP], self.memory_size))
 
-    def call_chain(self, state: Storage) -> Sequence[int]:
-        return [state.memory.ints[frame - 2] - 1 for frame in self.frame_pointers(state)]
+    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
+        return [state.memory.ints[frame - 2] - 1 for frame in self.frame_pointers(state, most)]
 
-    def frame_pointers(self, state: Storage) -> Sequence[int]:
+    def depth_after(self, state: Storage, returns: int) -> tuple[int, int]:
+        return SP, self.frame_pointers(state, returns)[-1] - 2 if returns else state.memory.registers[SP]
+
+    def frame_pointers(self, state: Storage, most: int | None = None) -> Sequence[int]:
         """Follows the saved frame pointers for as long as the program has left them believable."""
         kinds, ints, frame = state.memory.kinds, state.memory.ints, state.memory.registers[FP]
-        frames = []
-        while (
-            self.stack_base + 2 <= frame <= self.memory_size and kinds[frame - 1] == kinds[frame - 2] == INT
-        ):
-            if self.flow_at(ints[frame - 2] - 1) != "call":
+        frames: list[int] = []
+        while len(frames) != most and self.stack_base + 2 <= frame <= self.memory_size:
+            if not kinds[frame - 1] == kinds[frame - 2] == INT or self.flow_at(ints[frame - 2] - 1) != "call":
                 break
             frames.append(frame)
             frame = ints[frame - 1] if ints[frame - 1] < frame else 0

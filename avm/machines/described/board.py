@@ -4,6 +4,7 @@ Everything here uses only operators and `if`, so the compiler can run it on plac
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from operator import index
 from typing import Any
 
@@ -26,7 +27,12 @@ class Board:
         self.cells = description.cells  # those that `m.memory` reaches
         self.cells_used = self.cells  # with those that `reserve_cells` has given out
         self.ints = stored_range(self.words)
-        self.widest = max([self.words, *(each.word for each in self.registers)], key=lambda word: word.size)
+        words = [self.words, *(each.word for each in self.registers if each.word is not FLAG)]
+        self.widest = max(words, key=lambda word: word.size)
+        # What fits at least one of its words.
+        self.accepted = range(
+            min(each.accepted.start for each in words), max(each.accepted.stop for each in words)
+        )
 
     def reserve_register(self, name: str) -> int:
         """A hidden register, for the machine's own bookkeeping."""
@@ -37,16 +43,25 @@ class Board:
         self.cells_used += count
         return range(self.cells_used - count, self.cells_used)
 
-    def get(self, ops: Ops, number: int) -> Value:
-        register = self.registers[number]
+    def get(self, ops: Ops, number: Value) -> Value:
+        register = self._register(ops, number)
         return 0 if register.is_constant else unpacked(register.word, ops.get(number))
 
-    def set(self, ops: Ops, number: int, value: Value) -> None:
-        register, value = self.registers[number], whole(ops, value)
+    def set(self, ops: Ops, number: Value, value: Value) -> None:
+        register, value = self._register(ops, number), whole(ops, value)
         if register.word is FLAG:
             ops.set(number, int(value != 0))
         elif not register.is_constant:
             ops.set(number, fitted(register.word, value, register.name))
+
+    def _register(self, ops: Ops, number: Value) -> Register:
+        """Instructions that differ only in which of several alike registers they name share their code."""
+        return self.registers[ops.look_up(self._first_alike.__getitem__, number) if ops.tracing else number]
+
+    @cached_property
+    def _first_alike(self) -> list[int]:
+        kinds = [(each.word, each.word is FLAG, each.is_constant) for each in self.registers]
+        return [kinds.index(each) for each in kinds]
 
     def load(self, ops: Ops, cpu: Any, address: Value) -> Value:
         address = self.checked(ops, address)

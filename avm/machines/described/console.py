@@ -42,7 +42,7 @@ class Console:
     def read_number(self, within: range | None = None, at_end: int | None = None) -> Value:
         if at_end is not None and not self._ops.has_word("number: "):
             return at_end
-        wanted = within or self._board.widest.accepted
+        wanted = within or self._board.accepted
         allowed = range(max(wanted.start, _LARGEST_READ.start), min(wanted.stop, _LARGEST_READ.stop))
 
         def refuse(word: str | None) -> Fault:

@@ -63,7 +63,7 @@ class Cpu(Console):
         self._ops.halt()
 
     def warn(self, message: str, help: str | None = None) -> None:
-        self._ops.ask(Storage.warn, str(message), help)
+        self._ops.ask(Storage.warn, str(message), help and str(help))
 
     def signed(self, value: Value, bits: int | None = None) -> Value:
         half = 1 << self._bits(bits) - 1
@@ -140,10 +140,12 @@ class _RegisterFile:
     def __len__(self) -> int:
         return len(self._numbers)
 
-    def _register(self, number: Value) -> int:
-        if not 0 <= index(number) < len(self._numbers):
+    def _register(self, number: Value) -> Value:
+        ops = self._cpu._ops
+        number = number if ops.tracing and ops.is_fixed(number) else index(number)
+        if not 0 <= number < len(self._numbers):
             raise Fault(f"there is no register {number}: those of {self._name} are 0 to {len(self) - 1}")
-        return self._numbers[index(number)]
+        return self._numbers.start + number
 
 
 def cpu_type(board: Board, stack: AnyStack | None, options: Options, more: dict[str, Any]) -> type[Cpu]:

@@ -35,6 +35,7 @@ class DescribedMachine(Machine):
 
     def __init_subclass__(cls) -> None:
         cls.rewritable = cls.description.has_one_memory
+        cls.is_users_own = not cls.description.is_built_in
         cls.reads_keys = cls.description.reads_keys
         cls.registers = [register.name for register in cls.description.registers]
 
@@ -157,8 +158,13 @@ class DescribedMachine(Machine):
         filled = self.the_stack.filled(state.memory.registers) if self.the_stack else range(0)
         return filled if filled.start < self.memory_size else range(0)
 
-    def call_chain(self, state: Storage) -> Sequence[int]:
-        return self.calls.chain(cast(State, state)) if self.calls else ()
+    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
+        return self.calls.chain(cast(State, state))[:most] if self.calls else ()
+
+    def depth_after(self, state: Storage, returns: int) -> tuple[int, int] | None:
+        if self.calls is None:
+            return None
+        return self.calls.counter, state.memory.registers[self.calls.counter] - returns
 
     def push(self, state: Storage, value: Cell) -> None:
         if not self.the_stack or (isinstance(self.the_stack, OwnStack) and not self.areas):
@@ -215,7 +221,7 @@ class DescribedMachine(Machine):
 
     def _perform(self, m: Ops, cpu: Cpu, form: Form, instruction: Instruction) -> None:
         self.board.keep_in_evaluator_if_needed(m, form.behaviour)
-        if self.rewritable and self.code[m.pc] is None:
+        if self.rewritable and not m.look_up(self._is_loaded_code, m.pc):
             self._warn_if_data(m)
         arguments, fetchers = dict(form.constants), self.description.operand_kinds
         for slot, operand in zip(form.slots, instruction.operands, strict=False):
@@ -227,6 +233,9 @@ class DescribedMachine(Machine):
             arguments[slot.name] = value
         form.behaviour(cpu, **arguments)
 
+    def _is_loaded_code(self, address: int) -> bool:
+        return self.instruction_at(address) is not None
+
     def _warn_if_data(self, m: Ops) -> None:
         if m.kind_at(m.pc) == UNSET and m.get(self.has_run_data) == 0:
             m.ask(faults.warn_of_data)
@@ -234,7 +243,7 @@ class DescribedMachine(Machine):
 
     def _jump(self, m: Ops, row: Row, target: Value) -> None:
         if self.description.past_end != "halt":
-            is_known_code = isinstance(target, int) and self.instruction_at(target)
+            is_known_code = m.is_fixed(target) and m.look_up(self._is_loaded_code, target)
             if not is_known_code and m.rarely(self._is_nowhere(m, target)):
                 if not 0 <= target < self.description.code_cells:
                     raise faults.outside_code(self.isa, target, self.description.code_cells)

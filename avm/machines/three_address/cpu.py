@@ -61,8 +61,8 @@ class Cpu:
             message = f"cannot {action} address {address}: it is outside memory, which has the addresses"
             help = "if the program needs that much, raise --memory" if size <= address < MAX_CELLS else None
             raise Fault(f"{message} 0 to {size - 1}", help)
-        if isinstance(address, int):  # it is known before the run, so compiled code needs no check
-            found = kinds[address] if address < len(kinds) else UNSET
+        if self.ops.is_fixed(address):  # it is known before the run, so compiled code needs no check
+            found = self.ops.look_up(kinds.__getitem__, address) if address < len(kinds) else UNSET
         else:
             found = self.ops.kind_at(address)
         if (found == CODE) != (action == "jump to"):

@@ -83,7 +83,9 @@ def assign(context: Context, text: str) -> None:
         show_stop(context)
         return
     context.screen.say(edit_text(state, edit))
-    context.frame = min(context.frame, len(debugger.machine.call_chain(state)))  # it may have cut the chain
+    context.frame = min(
+        context.frame, len(debugger.machine.call_chain(state, context.frame))
+    )  # it may have cut the chain
 
 
 def retype(context: Context, _: str) -> None:
@@ -112,7 +114,9 @@ def show_stop(context: Context) -> None:
 
 
 def _is_main_program(context: Context) -> bool:
-    return context.frame >= len(context.debugger.machine.call_chain(context.debugger.state))
+    return context.frame >= len(
+        context.debugger.machine.call_chain(context.debugger.state, context.frame + 1)
+    )
 
 
 def _no_caller(context: Context) -> str:
