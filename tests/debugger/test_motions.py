@@ -298,3 +298,12 @@ def test_an_interruption_stops_a_way_back():
     assert debugger.back(1000).reason == "interrupted"
     debugger.go_to(1000)
     assert value(debugger, "r0") == 500
+
+
+def test_leaving_calls_backwards_after_a_runaway_recursion():
+    debugger = debugger_for("CODE\nagain: iadd 1, r0\ncall again\n")
+    assert debugger.resume().reason == "fault"
+    calls = value(debugger, "r0") - 1
+    debugger.reverse_finish()
+    debugger.reverse_finish()
+    assert (debugger.steps, debugger.state.pc) == (2 * (calls - 1) - 1, 1)

@@ -6,8 +6,15 @@ from types import SimpleNamespace
 
 import pytest
 
+import asm
+import avm
+from avm.core.machine import Options
+from avm.core.storage import Limits
+from avm.core.streams import Input, Output
+from avm.engines.run import Run
 from common.description import Bits, Digits
-from tests.described.describing import described, run
+from tests.described.describing import TERN, TINY, described, run
+from tests.support import ENGINES
 
 DESCRIPTION = """\
 import math
@@ -103,3 +110,87 @@ def test_a_random_number_is_drawn_at_every_step(tmp_path):
     for _ in range(LAPS):
         total = (total * 3 + dice.randrange(6)) % 2**32
     assert run(machine, "work\nloop", engine="native").value("total") == total
+
+
+ON_OPERANDS = """\
+import math
+from common.description import *
+d = Description("calc", "Calc", words=Bits(32), cells=512)
+d.register("total", holds={word})
+TABLE, NAMES = [3, 1, 4, 1, 5, 9, 2, 6], {{0: 7, 1: 8}}
+@d.instruction("work {{a:signed}}, {{b:signed}}", "0x01 a(12) b(12)")
+def work(m, a, b):
+    m.total = m.total * 3 + ({expression})
+@d.instruction("halt", "0xFF000000")
+def halt(m): m.halt()
+"""
+
+
+@pytest.mark.parametrize(
+    "expression", [*EXPRESSIONS, "m.total // (a | 1) + (m.total >> (b & 15))", "len(f'{a:x}')"]
+)
+@pytest.mark.parametrize("word", ["Bits(16)", "Bits(64, signed=True)"])
+def test_an_expression_of_operands(tmp_path, word, expression):
+    """Instructions of one form share their code, however their numbers are used."""
+    rng, m = random.Random(1), SimpleNamespace(total=0)
+    pairs = [(rng.randint(-99, 99), rng.randint(-2000, 2000)) for _ in range(60)]
+    names = {"math": math, "TABLE": [3, 1, 4, 1, 5, 9, 2, 6], "NAMES": {0: 7, 1: 8}, "m": m}
+    for a, b in pairs:
+        m.total = eval(word).wrap(m.total * 3 + eval(expression, names | {"a": a, "b": b}))
+    machine = described(tmp_path, ON_OPERANDS.format(word=word, expression=expression))
+    source = "".join(f"work {a}, {b}\n" for a, b in pairs) + "halt\n"
+    assert run(machine, source, engine="native").value("total") == m.total
+
+
+def with_instruction(tmp_path, body, word="Bits(16, signed=True)", laps=LAPS):
+    text = DESCRIPTION.format(word=word, laps=laps, expression=0)
+    return described(tmp_path, f"{text}@d.instruction('odd', '0x04')\ndef odd(m):\n    {body}\n")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "body",
+    [
+        "v = m.a\n    while v: v >>= 1; m.total += 1",
+        "if m.a < 0:\n        while True: pass\n    m.total += m.a.bit_length()",
+    ],
+    ids=["shifting", "spinning"],
+)
+def test_a_loop_that_is_endless_only_for_values_that_never_come(tmp_path, engine, body):
+    machine = with_instruction(tmp_path, f"m.a = m.laps & 1023 if m.b == 0 else m.a\n    {body}", laps=3000)
+    total = sum((laps & 1023).bit_length() for laps in range(1, 3001))
+    assert run(machine, "odd\nloop", engine=engine).value("total") == total
+
+
+@pytest.mark.parametrize("number", ["1 << 63", "(1 << 64) - 1", "-(1 << 63)", "1 << 70", "m.a | 1 << 63"])
+def test_a_printed_number_keeps_its_sign(tmp_path, number):
+    machine = with_instruction(tmp_path, f"m.print({number}, ' ')", "Bits(64)")
+    assert (
+        run(machine, "odd\nloop", engine="native").output
+        == f"{eval(number, {'m': SimpleNamespace(a=0)})} " * LAPS
+    )
+
+
+def test_warnings_have_a_limit(tmp_path):
+    machine = with_instruction(tmp_path, "m.warn(f'lap {m.laps}')", laps=4000)
+    *shown, last = (warning.message for warning in run(machine, "odd\nloop").warnings)
+    assert shown == [f"lap {4000 - number}" for number in range(100)]
+    assert last == "there are more than 100 warnings, so the rest are not shown"
+
+
+@pytest.mark.parametrize(("number", "status"), [(-999, "halted"), (99999, "halted"), (-100_000, "fault")])
+def test_a_number_that_fits_any_register_can_be_read(tmp_path, number, status):
+    text = (
+        TINY
+        + "d.register('wide', holds=Digits(5, signed=False))\nd.register('small', holds=Digits(3, signed=True))\n"
+    )
+    text += "@d.instruction('echo', '0x01')\ndef echo(m): m.print(m.read_number())\n"
+    result = run(described(tmp_path, text), "echo\nhalt", str(number))
+    assert (result.status, result.output) == (status, str(number) * (status == "halted"))
+
+
+def test_a_users_machine_runs_in_native_code():
+    source = "again: add r1, r1, 1\ncall square\nb again\nsquare: mul r3, r1, r1\nret\n"
+    program = avm.load(asm.assemble(source, machine=TERN).text, machine=TERN)
+    running = Run(program.on_machine(Options()), Limits(max_steps=9000), Input(), Output(len), "native")
+    assert (running.advance(), running.tiers.native_steps) == ("limit", 9000)

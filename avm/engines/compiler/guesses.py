@@ -38,9 +38,13 @@ def guess_depth(path: "Tracer", depth: int | None) -> None:
 
 
 def guess_area(path: "Tracer", address: Node) -> None:
-    """What the stack and frame pointers point to is on the stack, and all else lies below it."""
+    """What the stack and frame pointers point to is on the stack, and all else lies below it. On a machine
+    without those, arrays lie after the variables."""
     boundary = path.machine.stack_base
-    if path.is_on_stack(address.base):
+    if path.fp is None:
+        variables = [at for at in path.facts.cells if type(at) is int and at < path.machine.memory_size]
+        _guess_range(path, "variables first", address, max(variables, default=-1) + 1, path.nodes.half)
+    elif path.is_on_stack(address.base):
         _guess_range(path, "stack", address, boundary, path.machine.memory_size)
     elif address.base not in path.setting.arrays:
         guess = "pointers" if address.offset < _LARGEST_RECORD else ("array", path.pc)

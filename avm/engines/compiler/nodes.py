@@ -84,6 +84,10 @@ class Nodes:
             case "add" | "sub", Node() as first, Node() as second if first.offset or second.offset:
                 offset = first.offset + (second.offset if op == "add" else -second.offset)
                 return self.plus(self.compute(op, first.base, second.base), offset)
+            case "mul", value, -1:
+                return self.compute("sub", 0, value)
+            case "sub", int(constant), Node(offset=offset) as value if offset:
+                return self.compute("sub", self.plus(constant, -offset), value.base)
             case "sub", first, second if first is second:
                 return 0
             case "sub", int(constant), value if (
@@ -135,6 +139,10 @@ class Nodes:
 def cases_as_selects(node: Node) -> Value:
     """What the code generators write for a "cases" node."""
     a, b, *values = node.arguments
+    if len(values) == 3 and len(set(values)) == 2:
+        test = _RELATION_NAMES[tuple(value == values[0] for value in values)]
+        other = next(value for value in values if value != values[0])
+        return Node("select", (Node(test, (a, b), "truth"), values[0], other), "int")
     tests = ("flt", "feq", "fgt") if len(values) == 4 else ("lt", "eq")
     result = values[-1]
     for test, value in reversed(list(zip(tests, values, strict=False))):

@@ -28,10 +28,10 @@ Semantics = Callable[["Recorder"], str]  # gives the mnemonic of the instruction
 _MOST_RUNS = 600
 _MOST_DECISIONS = 24  # on one path
 _MOST_COMPARISONS = 2000
-_MOST_LINES = 10_000  # of a description's own Python, on one path
+_MOST_BYTECODES = 30_000  # of a description's own Python, on one path
 _WIDEST_ARGUMENT = range(-(1 << 63), 1 << 63)  # of a routine
 _ENDLESS = "it has a loop that goes on for as long as a value says"
-_TRUSTED = {"avm", "common", *sys.stdlib_module_names}  # the packages whose lines are not counted
+_TRUSTED = {"avm", "common", *sys.stdlib_module_names}  # the packages whose code is not counted
 
 
 class _TooManyPaths(BaseException):
@@ -87,7 +87,7 @@ class Recorder(Ops, Path):
         # What happens after the last answer, with the number of questions before each.
         self._events: list[tuple[str, Node, int]] = []
         self._decided: dict[Node, bool] = {}
-        self._asked = self._comparisons = self._acts = self._lines = self.counted_stores = 0
+        self._asked = self._comparisons = self._acts = self._bytecodes = self.counted_stores = 0
         self._read: dict[Node, Value] = {}
         self._registers: dict[Value, Value] = {}
         self.stores: list[tuple[Value, Value, int]] = []
@@ -113,16 +113,17 @@ class Recorder(Ops, Path):
     def _run_bounded(self) -> str:
         """A loop may never end on a path that no real run takes, and never touch a placeholder either."""
 
-        def count_line(frame: FrameType, *_: object) -> Any:
-            self._lines += 1
-            if self._lines > _MOST_LINES:
+        def count(*_: object) -> Any:
+            self._bytecodes += 1
+            if self._bytecodes > _MOST_BYTECODES:
                 raise Untraceable(_ENDLESS)
-            return count_line
+            return count
 
         def enter(frame: FrameType, *_: object) -> Any:
             package = str(frame.f_globals.get("__name__")).partition(".")[0]
             is_generated = frame.f_code.co_filename == "<string>"  # as the methods of a named tuple are
-            return None if package in _TRUSTED or is_generated else count_line
+            frame.f_trace_opcodes = not (package in _TRUSTED or is_generated)
+            return count if frame.f_trace_opcodes else None
 
         earlier = sys.gettrace()
         sys.settrace(enter)

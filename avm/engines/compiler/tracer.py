@@ -62,6 +62,7 @@ class _Likelihood(NamedTuple):
 
     heat: int  # of where it leads
     is_simple: bool  # a side with many cases is mostly for a special address, such as a device's
+    writes: int  # and one that does less than the other is mostly for a limit
 
 
 class Tracer:
@@ -132,9 +133,12 @@ class Tracer:
                 other,
                 likelier,
             )
+        is_inner = (
+            len({end.target for end in ends(branch)}) == 1
+        )  # so the profile cannot tell its sides apart
         if other.heat == 0:
             self.require(condition)
-        elif other.heat == likelier.heat and other != likelier and self.setting.may_guess(("side", self.pc)):
+        elif is_inner and other != likelier and self.setting.may_guess(("side", self.pc)):
             self.guess = ("side", self.pc)
             self.require(condition)
             self.guess = None
@@ -146,12 +150,13 @@ class Tracer:
     def _likelihood(self, outcomes: Outcomes, following: Value) -> _Likelihood:
         heat, known, found = self.setting.heat, self._known, list(ends(outcomes))
         if heat is None:
-            return _Likelihood(1, len(found) <= 2)
+            return _Likelihood(1, True, 0)
         targets: list[Value] = [
             following if end.target is None else known.get(end.target, end.target) for end in found
         ]
         heats = (1 if type(target) is Node else heat.get(target, 0) for target in targets)
-        return _Likelihood(max(heats, default=0), len(found) <= 2)
+        writes = (len(end.registers) + len(end.stores) for end in found)
+        return _Likelihood(max(heats, default=0), len(found) <= 2, max(writes, default=0))
 
     def _call(self, name: str, *arguments: Value) -> Node:
         routine = ROUTINES[name]
@@ -336,7 +341,7 @@ class Tracer:
     def _cell(self, address: Value) -> Cell:
         if cell := self.facts.cells.get(address):
             return cell
-        if self.fp is not None and type(address) is Node:
+        if type(address) is Node:
             guess_area(self, address)
         return self.facts.cell(address)
 
