@@ -182,7 +182,8 @@ def test_warnings_have_a_limit(tmp_path):
 def test_a_number_that_fits_any_register_can_be_read(tmp_path, number, status):
     text = (
         TINY
-        + "d.register('wide', holds=Digits(5, signed=False))\nd.register('small', holds=Digits(3, signed=True))\n"
+        + "d.register('wide', holds=Digits(5, signed=False))\n"
+        + "d.register('small', holds=Digits(3))\n"
     )
     text += "@d.instruction('echo', '0x01')\ndef echo(m): m.print(m.read_number())\n"
     result = run(described(tmp_path, text), "echo\nhalt", str(number))

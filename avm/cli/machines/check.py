@@ -167,7 +167,9 @@ class Trial:
 
     def _runs(self, program: Executable) -> list[Run]:
         def run(engine: Engine) -> Run:
-            return Run(self.semantics(program, Options()), Limits(), Input(_INPUT), Output(len), engine, EAGER)
+            return Run(
+                self.semantics(program, Options()), Limits(), Input(_INPUT), Output(len), engine, EAGER
+            )
 
         runs = [run("interp"), run("interp")]
         try:
