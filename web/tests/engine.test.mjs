@@ -27,7 +27,7 @@ test("random programs of every machine end the same in native code as in the eva
   const { KINDS, check } = pyodide.pyimport("tests.agreement");
   for (const kind of KINDS) {
     let nativeSteps = 0;
-    for (let seed = 0; seed < SEEDS; seed++) nativeSteps += check(kind, seed).toJs()[2];
-    assert.ok(nativeSteps > 0, `no step of ${kind} was native`);
+    for (let seed = 0; seed < SEEDS; seed++) nativeSteps += check(kind, seed).get("native and compiled", 0);
+    assert.ok(nativeSteps > 0, `no step of ${kind} was compiled`);
   }
 });
