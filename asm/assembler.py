@@ -76,6 +76,7 @@ def analyse(text: str, name: str, machine: str | None, classic: bool, includes: 
             found = machine_of(lines, name, machine, includes)
             with naming_the_cause(lines, name):
                 translation = Translation(Source(name, lines, includes, classic), found)
+                translation.source.needs_references = True
                 diagnostics: Sequence[Diagnostic] = translation.assembly().warnings
         except Refused as refusal:
             diagnostics = refusal.diagnostics

@@ -147,7 +147,7 @@ def survey(source: Source) -> Survey:
 def _statements(found: Survey) -> Iterator[str]:
     """Without comment lines and macro calls, and with a 1 for each constant and expression."""
     for text in found.lines:
-        if _COMMENT.match(text):
+        if _COMMENT.match(text) or (found.macros and text.split(None, 1)[0] in found.macros):
             continue
         if found.names or ("(" in text and re.search(r"(?<!\w)\(", text)):
             tokens = _ANY_LANGUAGE.tokens(text[:_COLUMNS_WEIGHED], Origin("", 0))

@@ -116,7 +116,7 @@ class Operands:
         self.language, self.source, self.symbols = language, language.source, language.symbols
         self.constants = self.symbols.spaces[CONSTANT]
         self.formulas: dict[Symbol, Formula] = {}  # of the sound constants, each after those that it needs
-        self.folded: dict[Line, list[Token]] = {}  # the tokens of each line that had an expression
+        self.folded: dict[Line, list[Token] | str] = {}  # each line that had an expression, afterwards
         self.is_active = not self.source.classic
         # The lines with a faulty expression: its column, and its mistake unless a constant has told that.
         self.faulty: dict[Origin, list[tuple[int, Mistake | None]]] = {}
@@ -247,6 +247,7 @@ class Operands:
         # In `LOAD (N + 1)` the parentheses stay. `(x)`, `(#x)` and `(x, 2)` hold plain operands.
         texts = [token.text for token in inside[:-1]]
         is_plain = len(texts) <= 3 and not any(text[0].isalnum() or text in "(~!_" for text in texts[:-1])
+        is_plain = is_plain and not any(token.gap for token in inside[1:-1])
         return None if tokens[end - 1].text != ")" or is_plain or "," in texts else (opening + 1, end - 1)
 
     def _inside_labels(self, tokens: Sequence[Token]) -> set[int]:
@@ -526,10 +527,10 @@ def _closing_parentheses(tokens: Sequence[Token]) -> dict[int, int]:
     return ends
 
 
-def plain_text(line: Line, folded: Sequence[Token] | None) -> str:
+def plain_text(line: Line, folded: Sequence[Token] | str | None) -> str:
     """The line with numbers in the place of its expressions."""
-    if folded is None:
-        return line.text
+    if folded is None or isinstance(folded, str):
+        return folded or line.text
     texts = (
         each.formula.spelt or each.shown if isinstance(each, Expression) else each.text for each in folded
     )

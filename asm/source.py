@@ -95,6 +95,7 @@ class Source:
         self.trail: list[Line] = []  # every line that was read or that a macro gave, directives too
         self.findings: list[Finding] = []
         self.failed = False
+        self.needs_references = False  # then a line that names a symbol is parsed each time that it comes
         self._includes = includes
         self._found: dict[tuple[str, str], Found | None] = {}
         self._room = MAX_FILE_BYTES  # for all the other files together

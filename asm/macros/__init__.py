@@ -15,7 +15,7 @@ from functools import partial
 from itertools import count, repeat
 
 from asm.language import Language
-from asm.macros.bodies import Template, filled, in_place_of, template_of
+from asm.macros.bodies import Call, Template, in_place_of, template_of
 from asm.macros.syntax import (
     Head,
     Macro,
@@ -248,17 +248,11 @@ class Expander:
         self._go_deeper(head)
         labels, patterns = self._template(macro)
         names = {key: self._local_name(label) for key, label in labels.items()} if labels else labels
+        filling = Call(self.language, arguments, names)
         name, call, trail = macro.symbol.name.text, head.word.origin, self.source.trail
         for pattern in patterns:
             written = pattern.line.origin
-            line = filled(
-                self.language,
-                pattern,
-                _new_origin((written.file, written.line, call, name)),
-                arguments,
-                names,
-                self._loc,
-            )
+            line = filling.line(pattern, _new_origin((written.file, written.line, call, name)), self._loc)
             trail.append(line)
             self._characters += len(line.text) + 1
             if pattern.is_statement and not self._substitutions:
@@ -313,15 +307,9 @@ class Expander:
             self._yields[known] = total = (1, 0, 0)
             zero = Token("0", "", macro.symbol.name.origin, 0, 0)
             labels, patterns = self._template(macro)
+            filling = Call(self.language, [each or [zero] for each in calls], labels)
             for pattern in patterns if depth < DEEPEST_NESTING else ():
-                line = filled(
-                    self.language,
-                    pattern,
-                    pattern.line.origin,
-                    [each or [zero] for each in calls],
-                    labels,
-                    self._loc,
-                )
+                line = filling.line(pattern, pattern.line.origin, 0)
                 head = head_of(line.tokens, self.language, self.macros)
                 more = 0, 1, int(any(self.language.fills_a_cell(token.text) for token in line.tokens[:3]))
                 if head and head.directive is None:

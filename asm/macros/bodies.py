@@ -1,6 +1,8 @@
 """A macro's body as a template, and the lines that it gives for one call."""
 
+import re
 from collections.abc import Container, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from asm.language import Language
@@ -25,7 +27,9 @@ class Pattern(NamedTuple):
     pieces: Sequence[Token | Slot]
     tail: str
     has_slots: bool
-    form: str | None  # its text with a numbered field for each slot, unless an argument may need parentheses
+    pastes: bool  # whether a slot touches a name or a number
+    form: str  # its text, with a numbered field for each slot
+    has_operators: bool  # beside a slot, so that an argument may need parentheses
     is_statement: bool  # whatever the arguments are, it is neither a directive nor a call
 
 
@@ -37,11 +41,12 @@ class Template(NamedTuple):
 class _BodyLine(Line):
     """Like any line, it gets its tokens on demand. They are copies of the body's and of the arguments."""
 
-    __slots__ = ("filling",)
-    filling: "tuple[Pattern, Origin, Sequence[Tokens], dict[str, str], Language]"
+    __slots__ = ("call", "pattern")
+    call: "Call"
+    pattern: Pattern
 
     def make_tokens(self) -> list[Token]:
-        return _tokens_of(*self.filling)
+        return self.call.tokens(self.pattern, self.origin)
 
     def first_token(self, length: int) -> Token:
         return self.tokens[0]
@@ -62,24 +67,45 @@ def template_of(language: Language, macro: Macro, macros: Container[str]) -> Tem
     return Template(labels, [_pattern(language, line, numbers, labels, macros) for line in macro.body])
 
 
-def filled(
-    language: Language,
-    pattern: Pattern,
-    origin: Origin,
-    arguments: Sequence[Tokens],
-    names: dict[str, str],
-    loc: int,
-) -> Line:
-    lexicon = language.lexicon
-    if not pattern.has_slots:
-        return Line(pattern.line.text, origin, lexicon, loc)
-    if pattern.form is None or not pattern.is_statement:
-        tokens = _tokens_of(pattern, origin, arguments, names, language)
-        return Line(spelling(tokens) + pattern.tail, origin, lexicon, loc, tokens, pattern.tail)
-    texts = [each[0].text if len(each) == 1 else join(each).text for each in arguments]
-    line = _BodyLine(pattern.form.format(*texts, *names.values()), origin, lexicon, loc, None, pattern.tail)
-    line.filling = pattern, origin, arguments, names, language
-    return line
+class Call:
+    """What one call fills a template's slots with."""
+
+    __slots__ = ("arguments", "language", "names", "texts")
+
+    def __init__(self, language: Language, arguments: Sequence[Tokens], names: dict[str, str]) -> None:
+        self.language, self.arguments, self.names = language, arguments, names
+        self.texts = [each[0].text if len(each) == 1 else join(each).text for each in arguments]
+        self.texts += names.values()
+
+    def line(self, pattern: Pattern, origin: Origin, loc: int) -> Line:
+        lexicon = self.language.lexicon
+        if not pattern.has_slots:
+            return Line(pattern.line.text, origin, lexicon, loc)
+        if pattern.has_operators and any(len(each) > 2 for each in self.arguments):
+            tokens = self.tokens(pattern, origin)
+            return Line(spelling(tokens) + pattern.tail, origin, lexicon, loc, tokens, pattern.tail)
+        line = _BodyLine(pattern.form.format(*self.texts), origin, lexicon, loc, None, pattern.tail)
+        line.pattern, line.call = pattern, self
+        return line
+
+    def tokens(self, pattern: Pattern, origin: Origin) -> list[Token]:
+        tokens, language = list[Token](), self.language
+        for piece in pattern.pieces:
+            if isinstance(piece, Token):
+                tokens.append(Token(piece.text, piece.gap, origin, piece.column, piece.end))
+                continue
+            place, key, is_beside_operator = piece
+            if isinstance(key, str):
+                tokens.append(Token(self.names[key], place.gap, origin, place.column, place.end, place))
+                continue
+            argument = self.arguments[key]
+            # The argument `table+2` is one number, so `(n * 2)` must not become `(table+2 * 2)`.
+            may_be_sum = is_beside_operator and len(argument) > 2 and language.labels_are_numbers
+            if may_be_sum and language.operands.is_sum(argument):
+                opening, closing = (Token(mark, "", origin, place.column, place.end) for mark in "()")
+                argument = [opening, argument[0].with_gap(""), *argument[1:], closing]
+            tokens += in_place_of(place, argument, origin)
+        return _pasted(tokens, language) if pattern.pastes else tokens
 
 
 def in_place_of(place: Token, tokens: Tokens, origin: Origin) -> list[Token]:
@@ -123,41 +149,38 @@ def _pattern(
         else _escaped(each.gap + each.text)
         for each in pieces
     )
-    is_simple = not any(slot.is_beside_operator for slot in slots)
+    pastes = any(_touch(first, second) for first, second in pairwise(pieces))
+    has_operators = any(slot.is_beside_operator for slot in slots)
     return Pattern(
         line,
         pieces,
         line.tail,
         bool(slots),
-        form + _escaped(line.tail) if is_simple else None,
+        pastes,
+        form + _escaped(line.tail),
+        has_operators,
         is_statement,
     )
 
 
-def _tokens_of(
-    pattern: Pattern, origin: Origin, arguments: Sequence[Tokens], names: dict[str, str], language: Language
-) -> list[Token]:
-    """A line of a body, for one call."""
-    tokens: list[Token] = []
-    for piece in pattern.pieces:
-        if isinstance(piece, Token):
-            tokens.append(Token(piece.text, piece.gap, origin, piece.column, piece.end))
-            continue
-        place, key, is_beside_operator = piece
-        if isinstance(key, str):
-            tokens.append(Token(names[key], place.gap, origin, place.column, place.end, place))
-            continue
-        argument = arguments[key]
-        # The argument `table+2` is one number, so `(n * 2)` must not become `(table+2 * 2)`.
-        may_be_sum = is_beside_operator and len(argument) > 2 and language.labels_are_numbers
-        if may_be_sum and language.operands.is_sum(argument):
-            opening, closing = (Token(mark, "", origin, place.column, place.end) for mark in "()")
-            argument = [opening, argument[0].with_gap(""), *argument[1:], closing]
-        copies = in_place_of(place, argument, origin)
-        if tokens and not place.gap and (tokens[-1].text[-1] + copies[0].text).replace("_", "a").isalnum():
-            copies[0] = join((tokens.pop(), copies[0]))  # `loop\n` is one name
-        tokens += copies
-    return tokens
+def _pasted(tokens: Sequence[Token], language: Language) -> list[Token]:
+    """An argument becomes one token with the text that it touches, as in the name `loop\\n` or in `n.5`."""
+    pasted = [tokens[0]]
+    for token in tokens[1:]:
+        if not token.gap and len(language.lexicon.tokens(pasted[-1].text + token.text, token.origin)) == 1:
+            token = join((pasted.pop(), token))
+        pasted.append(token)
+    return pasted
+
+
+def _touch(first: Token | Slot, second: Token | Slot) -> bool:
+    if isinstance(first, Token):
+        return isinstance(second, Slot) and not second.token.gap and bool(re.search(r"[\w.]$", first.text))
+    return (
+        not second.token.gap
+        if isinstance(second, Slot)
+        else bool(re.match(r"[\w.]", second.gap + second.text))
+    )
 
 
 def _escaped(text: str) -> str:

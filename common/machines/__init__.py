@@ -1,7 +1,7 @@
 """The machines: those that are built in, by name, and the user's own, by the path of a description.
 
 A built-in machine has a module here, with a `Description`, a hand-written `ISA`, or both. A module of the
-same name in `asm.machines` (with a `SYNTAX`) or in `avm.machines` (with a `MACHINE`) replaces what the
+same name in `asm.languages` (with a `LANGUAGE`) or in `avm.machines` (with a `MACHINE`) replaces what the
 description would give. All of them load on demand, so a run pays for one machine.
 """
 

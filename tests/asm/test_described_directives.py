@@ -1,4 +1,4 @@
-"""The layer of directives on described machines, whose labels, numbers and parentheses differ."""
+"""Directives on described machines, whose labels, numbers and parentheses differ."""
 
 import pytest
 

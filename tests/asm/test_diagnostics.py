@@ -100,3 +100,9 @@ def test_symbols_keep_their_spans_in_a_file_with_errors(mistake):
 )
 def test_symbols_on_the_other_machines(source, places):
     assert [span[1:] for span in spans(source)["x"]] == places
+
+
+def test_each_of_two_equal_lines_is_a_reference():
+    assert spans(".equ N, 1\nCODE\niprint N\niprint N\nfrob")["N"] == [
+        ("prog.asm", n, c) for n, c in ((1, 6), (3, 8), (4, 8))
+    ]

@@ -44,6 +44,7 @@ def text_of(source, **options):
         (".macro m (%v) | PRNT %v 0 | .end_macro | m (5) | HALT 0 0", "PRNT 5 0 | HALT 0 0"),
         (".ORIG x3000 | .macro m (%r) | NOT %r, %r | .end_macro | m(R1) | .END",
          ".ORIG x3000 | NOT R1, R1 | .END"),
+        (".macro m n | x con n.5 | .endm | stop | m 1", "stop | x_1 con 1.5"),
         (".set LDA .eqv | .eqv BRA .set | HLT", "LDA 1 | BRA 0 | HLT"),
     ],
 )  # fmt: skip

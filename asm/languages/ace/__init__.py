@@ -64,6 +64,7 @@ class Ace(Language):
         self.sizes_with_names: list[Expression] = []
         self._counted_jumps: list[tuple[Statement, Operand]] = []
         self.known: dict[str, Sequence[int]] = {}  # compilers write the same few lines again and again
+        self.known_with_constants: dict[str, tuple[Sequence[int], str]] = {}  # with the line's plain text
         self._fixer = Fixer(self)
 
     @cached_property
@@ -121,6 +122,9 @@ class Ace(Language):
 
     def parse(self, line: Line) -> None:
         if cells := self.known.get(line.text):
+            self.statements.append(Statement(line, "code", len(cells), cells))
+        elif folded := self.known_with_constants.get(line.text):
+            cells, self.operands.folded[line] = folded
             self.statements.append(Statement(line, "code", len(cells), cells))
         else:
             self.parser.parse(line)

@@ -24,7 +24,7 @@ from asm.languages.ace.words import (
     section_for,
 )
 from asm.mistakes import COMMON_OPERATIONS, Mistake, foreign_character, line_of, unexpected
-from asm.operands import Expression
+from asm.operands import Expression, plain_text
 from asm.source import Line
 from asm.symbols import CONSTANT
 from common.diagnostics import counted, shortened
@@ -179,6 +179,7 @@ class Parser:
         self.section = section
         self._unplaced.clear()
         self.known.clear()
+        self.language.known_with_constants.clear()
 
     def _guess_section(self, words: Words, index: int) -> str:
         is_block = words[index].text == "["
@@ -351,8 +352,15 @@ class Parser:
                 warn_of_commas(source, join(own[1:]), "CODE", is_list=True)
             self.language.prepare(statement)
         self.statements.append(statement)
-        if statement.cells and findings == len(source.findings) and line not in self.language.operands.folded:
-            self.known[spelling(own) + line.tail if index else line.text] = statement.cells
+        if statement.cells and findings == len(source.findings):
+            self._remember(line, own if index else None, statement.cells)
+
+    def _remember(self, line: Line, after_label: Words | None, cells: Sequence[int]) -> None:
+        operands = self.language.operands
+        if line not in operands.folded:
+            self.known[spelling(after_label) + line.tail if after_label else line.text] = cells
+        elif not (after_label or self.source.needs_references or line.origin in operands.faulty):
+            self.language.known_with_constants[line.text] = cells, plain_text(line, operands.folded[line])
 
     def _not_an_instruction(self, words: Words, index: int) -> Mistake:
         at, word = words[index], words[index].text

@@ -110,7 +110,7 @@ def bad_values(grammar: Grammar, keyword: Token, role: str, values: Sequence[Tok
 
 def is_digit_group(pair: Sequence[Token]) -> bool:
     """Whether two values look like one number with a comma in it, such as 1,000."""
-    if len(pair) != 2 or pair[1].column != pair[0].end + 1:
+    if len(pair) != 2 or pair[0].source or pair[1].column != pair[0].end + 1:
         return False
     first, second = pair[0].text.lstrip("#+-"), pair[1].text
     return (
