@@ -9,8 +9,7 @@ from avm.core.machine import Options
 from avm.core.memory import Cell
 from avm.core.places import BadName, find_result, value_at
 from avm.core.program import Program
-from avm.core.state import State
-from avm.core.storage import DEFAULT_MAX_MEMORY, Limits
+from avm.core.state import DEFAULT_MAX_MEMORY, Limits, State
 from avm.core.streams import Input, Output
 from avm.engines.run import EXIT_CODES, Engine, Run
 from avm.files.loader import load

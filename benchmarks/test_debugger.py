@@ -7,7 +7,7 @@ import pytest
 
 import avm
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.debugger import Debugger
 from benchmarks.measuring import ASM, AVM, KERNELS, LOOPS, best_seconds, peak_memory, process, source_of
 from common.machines import NAMES

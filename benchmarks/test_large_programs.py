@@ -6,7 +6,7 @@ from time import perf_counter
 import pytest
 
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.debugger import Debugger
 from avm.engines.run import Run

@@ -15,7 +15,7 @@ from avm.core import heap
 from avm.core.machine import Options
 from avm.core.places import Place
 from avm.core.probe import Probe
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from avm.engines.tuning import Costs, Tuning

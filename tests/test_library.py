@@ -7,6 +7,8 @@ import pytest
 
 import asm
 import avm
+from avm.core.machine import Options
+from avm.debugger import Debugger
 from tests.support import run_source
 
 DOUBLER = "INT\ntotal: 0\nCODE\niread r1\niadd r1, r1\nicopy r1, [r0]\niprint r1\n"
@@ -60,3 +62,12 @@ def test_the_library_needs_only_attrs():
         "print(avm.run(asm.assemble('CODE\\nl: bra l').text, max_steps=2_000_000).steps)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "2000000\n"
+
+
+def test_the_released_names_of_a_machines_arguments_still_import():
+    from avm.core.executable import Executable
+    from avm.core.storage import Limits, Storage
+
+    program = avm.load(asm.assemble("CODE\nhalt\n").text)
+    state = Debugger(program.on_machine(Options()), limits=Limits(max_steps=1)).state
+    assert isinstance(program, Executable) and isinstance(state, Storage)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from avm.cli.terminal import screen
 from avm.core.machine import Machine, Options
 from avm.core.program import Program
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.engines.run import Engine
 from avm.files.loader import load_lines
 from common.console import tell

@@ -8,7 +8,7 @@ from avm.cli import options
 from avm.cli.execute import execute
 from avm.cli.request import Request
 from avm.core.machine import Options
-from avm.core.storage import DEFAULT_MAX_MEMORY, Limits
+from avm.core.state import DEFAULT_MAX_MEMORY, Limits
 from avm.engines.run import Engine
 from avm.files.loader import machine_type
 

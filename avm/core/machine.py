@@ -5,11 +5,11 @@ from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from avm.core.executable import Executable
 from avm.core.memory import Cell
 from avm.core.ops import Ops
+from avm.core.program import Program
+from avm.core.state import State
 from avm.core.stops import Fault
-from avm.core.storage import Storage
 from common.isa import Flow, Instruction, InstructionSet
 
 if TYPE_CHECKING:
@@ -41,11 +41,10 @@ class Machine(ABC):
     default_file: ClassVar[str | None] = None  # what `avm --machine NAME` runs when given no file
     rewritable: ClassVar[bool] = False  # whether the code lies in memory, where a program may overwrite it
     reads_keys: ClassVar[bool] = False  # whether a terminal should hand over each key, with no Enter or echo
-    is_users_own = False  # whether its semantics come from a user, and so may never end on placeholders
     stack_base = 0  # with a `frame`: the first cell of the stack, which fills the rest of memory
     hidden_cells = 0  # cells after the last address, for the machine's own bookkeeping: no tool shows them
 
-    def __init__(self, program: Executable, options: Options) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         """Raises `Refused` for options that do not suit the program."""
         self.program = program
         self.options = options
@@ -59,7 +58,7 @@ class Machine(ABC):
     def execute(self, m: Ops, instruction: Instruction) -> None:
         """The meaning of every instruction."""
 
-    def fetch(self, state: Storage, address: int) -> Instruction | None:
+    def fetch(self, state: State, address: int) -> Instruction | None:
         """The instruction that is at an address now. A `rewritable` machine decodes it from memory."""
         return self.instruction_at(address)
 
@@ -74,41 +73,41 @@ class Machine(ABC):
         """
         raise NotImplementedError
 
-    def start(self, state: Storage) -> None:  # noqa: B027
+    def start(self, state: State) -> None:  # noqa: B027
         """Before the first step. Registers and the pc are 0, and memory holds `cells`."""
 
-    def finish(self, state: Storage) -> None:  # noqa: B027
+    def finish(self, state: State) -> None:  # noqa: B027
         """After the program has ended well."""
 
-    def off_code(self, state: Storage) -> None:
+    def off_code(self, state: State) -> None:
         """The pc is at no instruction. Raise a fault, or return to end the program."""
         raise Fault("the program ran past its last instruction", address=len(self.code) - 1)
 
-    def stack(self, state: Storage) -> range:
+    def stack(self, state: State) -> range:
         """The addresses of the cells now on the stack, the top one last."""
         return range(0)
 
-    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
+    def call_chain(self, state: State, most: int | None = None) -> Sequence[int]:
         """The addresses of the calls that have not returned, the latest first."""
         return ()
 
-    def depth_after(self, state: Storage, returns: int) -> tuple[int, int] | None:
+    def depth_after(self, state: State, returns: int) -> tuple[int, int] | None:
         """A register that every call raises, and its value after so many of the present calls return."""
         return None
 
-    def frame_pointers(self, state: Storage, most: int | None = None) -> Sequence[int]:
+    def frame_pointers(self, state: State, most: int | None = None) -> Sequence[int]:
         """The frame pointer of each call in `call_chain`, on a machine whose calls make stack frames."""
         return ()
 
-    def push(self, state: Storage, value: Cell) -> None:
+    def push(self, state: State, value: Cell) -> None:
         """For a test of one routine: put an argument on the stack. Raises `Fault` if that cannot be done."""
         raise Fault(f"the {self.isa.title} machine has no stack")
 
-    def call(self, state: Storage, routine: int) -> int:
+    def call(self, state: State, routine: int) -> int:
         """For a test of one routine: go there as a call does. Gives the address that it will return to."""
         raise Fault(f"the {self.isa.title} machine has no instruction that calls a routine")
 
-    def drawing(self, state: Storage) -> str | None:
+    def drawing(self, state: State) -> str | None:
         """What the program has drawn, as SVG."""
         return None
 
@@ -126,6 +125,11 @@ class Machine(ABC):
         """For each register, the first one with the same range."""
         ranges = [self.register_range(number) for number in range(len(self.registers))]
         return [ranges.index(each) for each in ranges]
+
+    @property
+    def is_users_own(self) -> bool:
+        """Whether its semantics come from a user, and so may never end on placeholders."""
+        return not type(self).__module__.startswith("avm.")
 
     @property
     def marks_stores(self) -> bool:

@@ -8,13 +8,13 @@ Arithmetic is exact, as always in Python: a value wraps only when it is put into
 take effect when the instruction ends, so a fault leaves the state as it was.
 """
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from avm.core.named_ops import NamedOps
-from avm.core.named_ops import Value as Value
 from avm.core.stops import BadNumber, Fault
+
+Value = Any  # an int, a double or the handle of a string; for the compiler, a placeholder for one
 
 # What a memory cell holds. CODE is for machines whose instructions lie in memory and cannot be read.
 UNSET, INT, DOUBLE, STRING, CODE = range(5)
@@ -23,7 +23,7 @@ UNSET, INT, DOUBLE, STRING, CODE = range(5)
 LESS, EQUAL, GREATER, UNORDERED = 1, 2, 4, 8
 
 
-class Ops(NamedOps):
+class Ops(ABC):
     tracing = False  # whether the values are placeholders
     memory_size: int
 
@@ -139,3 +139,44 @@ class Ops(NamedOps):
     def key_waiting(self) -> bool:
         """False only at a terminal on which no key has been pressed. Other input is waited for."""
         return bool(self.routine("key_waiting"))
+
+    # Arithmetic by name, for machines that are written as `m.add(a, b)` and not as `a + b`. Unlike Python's
+    # operators, these wrap at the machine's word size, and take shift counts modulo that size.
+
+    @abstractmethod
+    def compute(self, primitive: str, *arguments: Value) -> Value:
+        """Any operation of `avm.engines.primitives`."""
+
+    def add(self, a: Value, b: Value) -> Value:
+        return self.compute("add", a, b)
+
+    def sub(self, a: Value, b: Value) -> Value:
+        return self.compute("sub", a, b)
+
+    def mul(self, a: Value, b: Value) -> Value:
+        return self.compute("mul", a, b)
+
+    def div(self, a: Value, b: Value) -> Value:
+        """Rounds toward zero. Check first that `b` is not 0."""
+        return self.compute("div", a, b)
+
+    def eq(self, a: Value, b: Value) -> Value:
+        return a == b
+
+    def ne(self, a: Value, b: Value) -> Value:
+        return a != b
+
+    def lt(self, a: Value, b: Value) -> Value:
+        return a < b
+
+    def outside(self, value: Value, low: int, high: int) -> Value:
+        return not low <= value < high
+
+    def both(self, first: Value, second: Value) -> Value:
+        return first and second
+
+    def either(self, first: Value, second: Value) -> Value:
+        return first or second
+
+    def select(self, condition: Value, if_true: Value, if_false: Value) -> Value:
+        return if_true if condition else if_false

@@ -8,6 +8,10 @@ class LimitReached(Stop):
     """The run used up its steps, time, output or memory."""
 
 
+class NoMemory(LimitReached):
+    """The computer, and not the program, is at its limit."""
+
+
 class Interrupted(Stop):
     """The user pressed Ctrl-C, or Pause."""
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from avm.core.probe import Tally
-from avm.core.storage import Snapshot
+from avm.core.state import Snapshot
 
 
 class Allowance(NamedTuple):

@@ -1,7 +1,7 @@
 """The ways to move through a run. Each is a generator, so that it can wait for input or for more budget."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from avm.core.places import Change, Place
 from avm.core.probe import Condition, Probe
@@ -9,13 +9,13 @@ from avm.core.stops import Interrupted
 from avm.debugger import passes
 from avm.debugger.breakpoints import Breakpoint, Breakpoints, Hit
 from avm.debugger.events import Event, Motion, stop_at
-from avm.debugger.past_stops import CROWDED, stops_between
 from avm.debugger.targets import NOWHERE, Target
 from avm.debugger.timeline import Timeline
 from avm.debugger.views.positions import address_after, address_before, line_outside_macros, origin_at
 from avm.engines.run import NO_END
 
 _NARROWEST_SEARCH = 256  # steps
+_CROWDED = 2000  # so many pauses in one stretch make a narrower search the quicker one
 
 
 class Follower(Protocol):
@@ -160,7 +160,7 @@ class Motions:
             end = state.steps
             start = max(earliest, end - width)
             try:
-                stops, pauses = stops_between(timeline, points, range(start, end), target)
+                stops, pauses = _stops_between(timeline, points, range(start, end), target)
             except Interrupted:
                 timeline.seek(end)
                 return Event("interrupted")
@@ -176,7 +176,7 @@ class Motions:
             self.budget -= end - start
             if self.budget <= 0:
                 yield Event("running")
-            width = min(width * 4 if pauses < CROWDED // 4 else width, max(self.budget, _NARROWEST_SEARCH))
+            width = min(width * 4 if pauses < _CROWDED // 4 else width, max(self.budget, _NARROWEST_SEARCH))
         if not timeline.try_seek(earliest):
             return Event("interrupted")
         return Event("start" if goal < 0 else "done")
@@ -203,3 +203,38 @@ class Motions:
         follower, run, written = self.follower, self._timeline.run, self._timeline.written
         if follower and any(change.place in follower.places for change in written):
             follower.feed(written, run.state.steps, run.changed_by, run.tally.stores)
+
+
+class _PastStop(NamedTuple):
+    step: int
+    hits: list[Hit]
+    arrived: bool  # at the motion's own target
+
+
+def _stops_between(
+    timeline: Timeline, points: Breakpoints, steps: range, target: Target
+) -> tuple[list[_PastStop], int]:
+    """Code runs only forwards, so a stretch of the past is run again.
+
+    Gives its stops, and how often the replay paused. A crowded one ends early. Raises `Interrupted`.
+    """
+    state = timeline.state
+    probe = points.probe(timeline.plain, target.stops)
+    if not timeline.try_seek(steps.start):
+        raise Interrupted
+    stops, pauses = list[_PastStop](), 0
+    while state.steps < steps.stop and pauses < _CROWDED:
+        before, hits, arrived = state.steps, points.breaks(state), target.is_reached(state)
+        status = timeline.forward(probe, steps.stop)
+        if status == "interrupted" or state.steps == before:
+            raise Interrupted
+        pauses += status != "running"
+        # Backwards, a watch stops before its write, so that the next instruction is the writer.
+        writes = points.watches(state, timeline.written)
+        if state.steps == before + 1:
+            hits, writes = writes + hits, []
+        if hits or arrived:
+            stops.append(_PastStop(before, hits, arrived))
+        if writes:
+            stops.append(_PastStop(state.steps - 1, writes, False))
+    return stops, pauses

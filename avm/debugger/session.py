@@ -6,8 +6,7 @@ from avm.core.machine import Machine
 from avm.core.memory import Cell, Memory
 from avm.core.places import PC, Place, value_at
 from avm.core.probe import Tally
-from avm.core.state import State
-from avm.core.storage import Limits
+from avm.core.state import Limits, State
 from avm.debugger import views
 from avm.debugger.breakpoints import Breakpoints
 from avm.debugger.checkpoints import Allowance

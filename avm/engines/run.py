@@ -6,9 +6,8 @@ from typing import Literal
 from avm.core.machine import Machine
 from avm.core.places import Change
 from avm.core.probe import Probe, Tally
-from avm.core.state import State
-from avm.core.stops import EngineFailure, Fault, Interrupted, LimitReached, NeedInput, Stop
-from avm.core.storage import Limits
+from avm.core.state import Limits, State
+from avm.core.stops import EngineFailure, Fault, Interrupted, LimitReached, NeedInput, NoMemory, Stop
 from avm.core.streams import Input, Output
 from avm.engines.stepper import Stepper
 from avm.engines.tiers import NativeUnavailable, Tiers
@@ -97,7 +96,7 @@ class Run:
             help = "leave --engine out, and the run goes on without it"
             raise Refused(Diagnostic(message, self.machine.program.name, help=help)) from failure
         except MemoryError:
-            self.status, self.stop = "limit", LimitReached("this computer has no more memory to give")
+            self.status, self.stop = "limit", NoMemory("this computer has no more memory to give")
         except Stop as stop:
             # With its traceback it would form a cycle, and keep the run's memory until a collection.
             self.status, self.stop = _STATUS_OF[type(stop)], stop.with_traceback(None)

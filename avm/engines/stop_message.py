@@ -7,7 +7,7 @@ from attrs import evolve
 from avm.core.machine import Machine
 from avm.core.places import Place, is_hidden, label_before, place_text, value_at, value_text
 from avm.core.state import State
-from avm.core.stops import Fault, Stop
+from avm.core.stops import Fault, NoMemory, Stop
 from avm.engines.evaluator import Evaluator
 from common.diagnostics import Diagnostic, counted
 
@@ -25,8 +25,9 @@ def explain(stop: Stop, state: State, evaluator: Evaluator) -> Diagnostic:
     if isinstance(stop, Fault) and evaluator.unfinished and (values := _values(state, evaluator)):
         notes.append(f"with {values}")
     notes += _calls(state)
+    code = "no-memory" if isinstance(stop, NoMemory) else None
     found = machine.program.message_at(address, str(stop))
-    return evolve(found, notes=(*found.notes, *notes), help=stop.help)
+    return evolve(found, notes=(*found.notes, *notes), help=stop.help, code=code)
 
 
 def code_position(machine: Machine, address: int) -> str:

@@ -12,9 +12,6 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NO_RESOURCES = (errno.ENOMEM, errno.EAGAIN, errno.EMFILE, errno.ENFILE)
 _NO_ACCESS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.EIO, errno.ESTALE, errno.ETXTBSY)
 
-# What a run says after a `MemoryError`. A program's own limit has another message.
-_NO_MEMORY = "this computer has no more memory to give"
-
 _SMALL_PROBE, _LARGE_PROBE = 8 << 10, 32 << 20
 
 
@@ -40,7 +37,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def reports_no_memory(message: Diagnostic | None) -> bool:
-    return message is not None and (message.code == "no-memory" or message.message == _NO_MEMORY)
+    return message is not None and message.code == "no-memory"
 
 
 class TemporaryDisk:

@@ -11,7 +11,7 @@ from avm.core.machine import Machine, Options
 from avm.core.memory import Cell
 from avm.core.places import BadName, Place, cell_text, place_text, value_at
 from avm.core.probe import Probe
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from avm.grading import forbidden

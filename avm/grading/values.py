@@ -9,9 +9,8 @@ import avm
 from avm.core.machine import Machine
 from avm.core.memory import Cell
 from avm.core.places import BadName, Place, find_result, meaning, number_of, value_at
-from avm.core.state import State
+from avm.core.state import Limits, State
 from avm.core.stops import Fault
-from avm.core.storage import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from avm.grading.cases import Case

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from avm.core.executable import Executable
 from avm.core.machine import Options
 from avm.core.ops import Value
-from avm.core.storage import Storage
+from avm.core.program import Program
+from avm.core.state import State
 from avm.machines.described import DescribedMachine
 from common.description import Bits, Cpu, Fault
 from common.diagnostics import Diagnostic, Refused, excerpt
@@ -25,7 +25,7 @@ class Acc(DescribedMachine):
     takes = ("classic", "stack")
     default_file = "-"
 
-    def __init__(self, program: Executable, options: Options) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         self.word = Bits(CLASSIC_BITS if options.classic else BITS, signed=True)
         variables, stack = len(program.image.ints), DEFAULT_STACK if options.stack is None else options.stack
         self.stack_area = range(variables, memory_with_stack(variables, stack, program.name))
@@ -42,7 +42,7 @@ class Acc(DescribedMachine):
             "read_number": lambda m: self._read(m),
         }
 
-    def off_code(self, state: Storage) -> None:
+    def off_code(self, state: State) -> None:
         help = "end every path through the program with STOP"
         last = self.code[-1]
         if last and last.row.mnemonic in ("STOP", "BR"):  # nothing runs on from these
@@ -56,7 +56,7 @@ class Acc(DescribedMachine):
     def register_range(self, register: int) -> range:
         return range(-1, len(self.stack_area)) if register == _TOS else self.ints
 
-    def stack(self, state: Storage) -> range:
+    def stack(self, state: State) -> range:
         return self.stack_area[: state.memory.registers[_TOS] + 1]
 
     def _read(self, m: Cpu) -> Value:

@@ -1,7 +1,7 @@
 """What a run adds to SCC150's description: the listing before it, and the line after it."""
 
 from avm.core.ops import Ops, Value
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.machines.described import DescribedMachine
 from avm.machines.described.board import Board
 from common.machines.scc150 import INSP, ISA, REGISTERS, scc150
@@ -22,7 +22,7 @@ class Scc150(DescribedMachine):
     def new_board(self) -> Board:
         return _Board(scc150, ISA)
 
-    def start(self, state: Storage) -> None:
+    def start(self, state: State) -> None:
         if self.options.quiet:
             return
         gap = " " if self.options.classic else "  "
@@ -31,7 +31,7 @@ class Scc150(DescribedMachine):
             state.output.write(f"{number}:{gap}{text}\n" if text.strip() else f"{number}:\n")
         state.output.write("RUNNING PROGRAM ...\n")
 
-    def finish(self, state: Storage) -> None:
+    def finish(self, state: State) -> None:
         if not self.options.quiet:
             state.output.write("... DONE!\n")
 

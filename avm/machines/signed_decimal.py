@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from avm.core.ops import Value
+from avm.core.state import State
 from avm.core.stops import BadNumber
-from avm.core.storage import Storage
 from avm.core.streams import BLANKS
 from avm.engines.routines.input import read_int
 from avm.engines.routines.table import routine
@@ -30,7 +30,7 @@ class SignedDecimal(DescribedMachine):
         self.numbers_read = board.reserve_register("numbers_read")
         return board
 
-    def start(self, state: Storage) -> None:
+    def start(self, state: State) -> None:
         for address, text in zip(self.own_input, self.program.image.strings, strict=True):
             state.memory.write(address, parse_decimal(text) or 0)
 
@@ -98,7 +98,7 @@ def is_gap(code):
     effect="input",
     bounds=decimal.words.values,
 )
-def read_grouped(state: Storage, low: int, high: int, prompt: str) -> int:
+def read_grouped(state: State, low: int, high: int, prompt: str) -> int:
     """Like `read_int`, but a whole line such as `+0 0000 0012` is one number, as in a file's input part."""
     input = state.input
     if input.peek_word(prompt) and input.starts_line():

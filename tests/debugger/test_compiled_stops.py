@@ -8,7 +8,7 @@ import pytest
 
 from avm.core.machine import Options
 from avm.core.places import is_hidden, place_text
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.debugger import Debugger, passes
 from avm.debugger.checkpoints import Allowance
 from avm.engines.tuning import EAGER

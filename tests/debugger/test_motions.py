@@ -3,7 +3,7 @@
 import pytest
 
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.debugger import DebugError, views
 from avm.debugger.locations import locate
 from tests.debugger.helpers import COUNTER, FIBONACCI, break_at, debugger_for, place, value

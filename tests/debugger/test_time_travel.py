@@ -7,7 +7,7 @@ import pytest
 from avm.core.machine import Options
 from avm.core.places import Place, is_hidden
 from avm.core.probe import Probe
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.debugger import LastChange
 from avm.debugger.checkpoints import Allowance

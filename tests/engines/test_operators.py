@@ -5,7 +5,7 @@ import random
 import pytest
 
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from tests.support import load_source

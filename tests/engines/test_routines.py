@@ -8,7 +8,7 @@ import pytest
 import avm
 from avm.core import memory
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from tests.support import load_source

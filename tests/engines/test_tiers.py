@@ -10,7 +10,7 @@ import pytest
 
 from avm import Refused
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines import wasm_runtime
 from avm.engines.run import Run

@@ -16,7 +16,7 @@ from avm.cli.debug.shell import Shell
 from avm.cli.request import Request
 from avm.cli.terminal import InputDecoder
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.debugger import Debugger
 from avm.engines.run import Run

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from tests.support import SHARED, command, load_source, run_source

@@ -7,7 +7,7 @@ import pytest
 import asm
 import avm
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from common.limits import MAX_INSTRUCTIONS

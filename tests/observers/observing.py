@@ -1,7 +1,7 @@
 """Programs and helpers that the observers' tests share."""
 
 from avm.core.machine import Options
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.core.streams import Input, Output
 from avm.engines.run import Run
 from tests.support import load_source

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from time import perf_counter
 
-from avm.core.storage import Limits
+from avm.core.state import Limits
 from avm.debugger import DebugError, Debugger, Event
 from avm.debugger.locations import next_line_with_code
 from avm.observers.statistics import Statistics

@@ -18,7 +18,7 @@ from avm.cli.debug.shell import debug_file
 from avm.cli.execute import telling_refusals
 from avm.cli.request import Request
 from avm.core.machine import Options
-from avm.core.storage import DEFAULT_MAX_MEMORY, Limits
+from avm.core.state import DEFAULT_MAX_MEMORY, Limits
 from avm.engines.run import Engine
 
 app = options.new_app()

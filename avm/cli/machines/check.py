@@ -10,9 +10,9 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import cast
 
-from avm.core.executable import Executable
 from avm.core.machine import Machine, Options
-from avm.core.storage import Limits, Snapshot
+from avm.core.program import Program
+from avm.core.state import Limits, Snapshot
 from avm.core.streams import Input, Output
 from avm.engines.compiler.templates import stays_interpreted
 from avm.engines.run import Engine, Run
@@ -22,7 +22,7 @@ from avm.files.loader import machine_type
 from avm.machines.described import DescribedMachine
 from avm.machines.described.cpu import Cpu
 from avm.machines.described.faults import mistake_behind
-from avm.machines.described.outside_state import outside_state, slips
+from avm.machines.described.outside_state import mistakes_in, outside_state
 from common.description.forms import Form, Pseudo
 from common.description.instruction_set import DescribedSet
 from common.description.loader import message_at
@@ -115,7 +115,7 @@ class Trial:
     def _try(self, placed: dict[int, Instruction], is_repeatable: bool) -> Iterator[Diagnostic]:
         blocks = [(Block(True, range(at, at + i.row.size)), self.isa.encode(i)) for at, i in placed.items()]
         image = image_of(self.description, blocks, next(iter(placed)))
-        program = Executable(self.description.name, self.isa, image, self.isa.decode(image), lambda: None)
+        program = Program(self.description.name, self.semantics, image, self.isa.decode(image), lambda: None)
         exact, *others = self._runs(program)
         has_plain_devices = not any(device[1] in self.outside for device in self.description.readers)
         self._fill_memory(exact)
@@ -165,7 +165,7 @@ class Trial:
                 break
         return why
 
-    def _runs(self, program: Executable) -> list[Run]:
+    def _runs(self, program: Program) -> list[Run]:
         def run(engine: Engine) -> Run:
             return Run(
                 self.semantics(program, Options()), Limits(), Input(_INPUT), Output(len), engine, EAGER
@@ -242,7 +242,7 @@ def check_description(machine: str) -> str:
         )
     description, rng = isa.description, Random(0)
     trial = Trial(semantics, isa, rng)
-    mistakes = [*slips(description), *_through_text(machine, isa, rng), *trial.mistakes()]
+    mistakes = [*mistakes_in(description), *_through_text(machine, isa, rng), *trial.mistakes()]
     if description.example:
         example = assemble_bytes(
             description.starter().encode(), f"{description.file} (example)", machine, False

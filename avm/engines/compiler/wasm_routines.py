@@ -133,8 +133,8 @@ class Library:
                     arms = [self._statements(arm, scope, result) for arm in (then, otherwise)]
                     lines.append(f"{self._test(test, scope)} if {arms[0]} else {arms[1]} end")
                 case ast.While(test, body):
-                    lap = self._statements(body, scope, result)
-                    lines.append(f"loop {self._test(test, scope)} if {lap} (br 1) end end")
+                    iteration = self._statements(body, scope, result)
+                    lines.append(f"loop {self._test(test, scope)} if {iteration} (br 1) end end")
                 case ast.Return(ast.expr() as value):
                     lines.append(f"{self._value(value, scope).text} (br $return)")
                 case ast.Raise():

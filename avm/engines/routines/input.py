@@ -6,7 +6,7 @@ After the window stand a byte 0 and a line end, which stop every scan.
 from collections.abc import Callable
 from typing import TypeVar
 
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.engines.routines.numbers import double_in, int_in
 from avm.engines.routines.table import native, routine
 
@@ -44,7 +44,7 @@ def has_zero_byte(word):
 """)
 
 
-def _take_number(state: Storage, prompt: str, parse: Callable[[str | None], Number]) -> Number:
+def _take_number(state: State, prompt: str, parse: Callable[[str | None], Number]) -> Number:
     number = parse(state.input.peek_word(prompt))
     state.input.take_word()
     return number
@@ -59,7 +59,7 @@ def has_word():
     effect="input",
     bounds=range(2),
 )
-def has_word(state: Storage, prompt: str) -> int:
+def has_word(state: State, prompt: str) -> int:
     return int(state.input.peek_word(prompt) is not None)
 
 
@@ -73,7 +73,7 @@ def read_int(low, high):
 """,
     effect="input",
 )
-def read_int(state: Storage, low: int, high: int, prompt: str) -> int:
+def read_int(state: State, low: int, high: int, prompt: str) -> int:
     return _take_number(state, prompt, lambda word: int_in(word, low, high))
 
 
@@ -88,7 +88,7 @@ def read_double() -> float:
     effect="input",
     result="double",
 )
-def read_double(state: Storage) -> float:
+def read_double(state: State) -> float:
     return _take_number(state, "", double_in)
 
 
@@ -126,7 +126,7 @@ def read_line():
     effect="input",
     result="string",
 )
-def read_line(state: Storage) -> int:
+def read_line(state: State) -> int:
     return state.memory.heap.new(state.input.read_line() or "")
 
 
@@ -138,7 +138,7 @@ def peek_byte():
     effect="input",
     bounds=range(-1, 256),
 )
-def peek_byte(state: Storage) -> int:
+def peek_byte(state: State) -> int:
     found = state.input.peek_bytes(1)
     return found[0] if found else -1
 
@@ -153,7 +153,7 @@ def read_byte():
     effect="input",
     bounds=range(-1, 256),
 )
-def read_byte(state: Storage) -> int:
+def read_byte(state: State) -> int:
     found = peek_byte(state)
     state.input.position += found >= 0
     return found
@@ -169,7 +169,7 @@ def read_character():
     effect="input",
     bounds=range(-1, 0x110000),
 )
-def read_character(state: Storage) -> int:
+def read_character(state: State) -> int:
     """A byte that is no part of a character counts as U+FFFD."""
     text = state.input.peek_bytes(4).decode("utf-8", "surrogateescape")[:1]
     state.input.position += len(text.encode("utf-8", "surrogateescape"))
@@ -184,5 +184,5 @@ def key_waiting():
     effect="input",
     bounds=range(2),
 )
-def key_waiting(state: Storage) -> int:
+def key_waiting(state: State) -> int:
     return int(state.input.key_waiting())

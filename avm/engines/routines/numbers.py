@@ -4,8 +4,8 @@ Doubles are converted exactly. The native text multiplies by a power of ten that
 doubles, which is right to about 30 digits. Where that leaves the rounding in doubt, it gives up.
 """
 
+from avm.core.state import State
 from avm.core.stops import BadNumber
-from avm.core.storage import Storage
 from avm.core.streams import BLANKS
 from avm.engines.routines.strings import text_of
 from avm.engines.routines.table import native, routine
@@ -203,7 +203,7 @@ def of_int(number):
     effect="heap",
     result="string",
 )
-def of_int(state: Storage, number: int) -> int:
+def of_int(state: State, number: int) -> int:
     return state.memory.heap.new(str(number))
 
 
@@ -215,7 +215,7 @@ def of_double(number: float):
     effect="heap",
     result="string",
 )
-def of_double(state: Storage, number: float) -> int:
+def of_double(state: State, number: float) -> int:
     return state.memory.heap.new(double_text(number))
 
 
@@ -229,7 +229,7 @@ def to_int(string, low, high):
 """,
     effect="heap",
 )
-def to_int(state: Storage, string: int, low: int, high: int) -> int:
+def to_int(state: State, string: int, low: int, high: int) -> int:
     return int_in(text_of(state, string), low, high)
 
 
@@ -246,5 +246,5 @@ def to_double(string) -> float:
     effect="heap",
     result="double",
 )
-def to_double(state: Storage, string: int) -> float:
+def to_double(state: State, string: int) -> float:
     return double_in(text_of(state, string))

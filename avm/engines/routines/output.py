@@ -6,7 +6,7 @@ for one number more.
 
 from itertools import takewhile
 
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.engines.routines.numbers import double_text
 from avm.engines.routines.strings import text_of
 from avm.engines.routines.table import native, routine
@@ -36,7 +36,7 @@ def print_bytes(packed, count):
 """,
     effect="output",
 )
-def print_bytes(state: Storage, packed: int, count: int) -> None:
+def print_bytes(state: State, packed: int, count: int) -> None:
     """Up to seven bytes, from the low end of the number."""
     state.output.write_bytes(packed.to_bytes(count, "little"))
 
@@ -48,7 +48,7 @@ def print_character(code):
 """,
     effect="output",
 )
-def print_character(state: Storage, code: int) -> None:
+def print_character(state: State, code: int) -> None:
     state.output.write(chr(code))
 
 
@@ -59,7 +59,7 @@ def print_int(number):
 """,
     effect="output",
 )
-def print_int(state: Storage, number: int) -> None:
+def print_int(state: State, number: int) -> None:
     state.output.write_bytes(b"%d" % number)
 
 
@@ -70,7 +70,7 @@ def print_double(number: float):
 """,
     effect="output",
 )
-def print_double(state: Storage, number: float) -> None:
+def print_double(state: State, number: float) -> None:
     state.output.write(double_text(number))
 
 
@@ -92,7 +92,7 @@ def print_string(string):
 """,
     effect="output",
 )
-def print_string(state: Storage, string: int) -> None:
+def print_string(state: State, string: int) -> None:
     state.output.write(text_of(state, string))
 
 
@@ -111,5 +111,5 @@ def print_cells(cell, end):
     effect="output",
     reads_cells=True,
 )
-def print_cells(state: Storage, cell: int, end: int) -> None:
+def print_cells(state: State, cell: int, end: int) -> None:
     state.output.write_bytes(bytes(word & 0xFF for word in takewhile(bool, state.memory.ints[cell:end])))

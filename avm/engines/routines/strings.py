@@ -12,7 +12,7 @@ from avm.core.heap import (
     size_of,
     spare_for,
 )
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.engines.routines.table import native, routine
 
 _LONG_STRING = 1 << 16
@@ -62,7 +62,7 @@ def spend(work):  # so that a loop over long strings still comes back to look at
 """)
 
 
-def text_of(state: Storage, string: int) -> str:
+def text_of(state: State, string: int) -> str:
     if string >> LENGTH_SHIFT > _LONG_STRING:
         state.check_clock()
     return state.memory.heap.text(string)
@@ -76,7 +76,7 @@ def length(string):
     effect=None,
     bounds=range(LONGEST_STRING + 1),
 )
-def length(_: Storage, string: int) -> int:
+def length(_: State, string: int) -> int:
     return string >> LENGTH_SHIFT
 
 
@@ -88,7 +88,7 @@ def character(string, index):
     effect=None,
     bounds=range(0x110000),
 )
-def character(state: Storage, string: int, index: int) -> int:
+def character(state: State, string: int, index: int) -> int:
     if string & WIDE:
         return ord(state.memory.heap.text(part(state, string, index, index + 1)))
     return state.memory.buffer[(string & ADDRESS) + index]
@@ -102,7 +102,7 @@ def part(string, start, end):
     effect=None,
     result="string",
 )
-def part(_: Storage, string: int, start: int, end: int) -> int:
+def part(_: State, string: int, start: int, end: int) -> int:
     """It shares the characters of the whole."""
     return (end - start) << LENGTH_SHIFT | (string & (WIDE | ADDRESS)) + start * (4 if string & WIDE else 1)
 
@@ -120,7 +120,7 @@ def of_character(code):
     effect="heap",
     result="string",
 )
-def of_character(state: Storage, code: int) -> int:
+def of_character(state: State, code: int) -> int:
     return 1 << LENGTH_SHIFT | ASCII + code if code < 0x80 else state.memory.heap.new(chr(code))
 
 
@@ -147,7 +147,7 @@ def join(left, right):
     effect="heap",
     result="string",
 )
-def join(state: Storage, left: int, right: int) -> int:
+def join(state: State, left: int, right: int) -> int:
     """In the spare bytes after `left` if it can, and otherwise in a copy with new spare bytes."""
     if not (left >> LENGTH_SHIFT and right >> LENGTH_SHIFT):
         return left if left >> LENGTH_SHIFT else right
@@ -182,7 +182,7 @@ def repeat(string, times):
     effect="heap",
     result="string",
 )
-def repeat(state: Storage, string: int, times: int) -> int:
+def repeat(state: State, string: int, times: int) -> int:
     heap, count, size = state.memory.heap, (string >> LENGTH_SHIFT) * times, size_of(string) * times
     address = heap.allocate(count, size)
     heap.buffer[address : address + size] = heap.view(string).tobytes() * times
@@ -207,7 +207,7 @@ def compare(first, second):
 """,
     effect="heap",
 )
-def compare(state: Storage, first: int, second: int) -> int:
+def compare(state: State, first: int, second: int) -> int:
     """Below 0, 0 or above 0, as `first` comes before `second`, equals it or comes after it."""
     one, other = text_of(state, first), text_of(state, second)
     return (one > other) - (one < other)
@@ -231,7 +231,7 @@ def find(string, wanted):
     effect="heap",
     bounds=range(-1, LONGEST_STRING + 1),
 )
-def find(state: Storage, string: int, wanted: int) -> int:
+def find(state: State, string: int, wanted: int) -> int:
     return text_of(state, string).find(text_of(state, wanted))
 
 
@@ -243,7 +243,7 @@ def check_room(string):
 """,
     effect="heap",
 )
-def check_room(state: Storage, string: int) -> None:
+def check_room(state: State, string: int) -> None:
     """Before a string is stored. Near the memory limit this fails, and the evaluator counts exactly."""
     if state.memory.heap.header[CHARACTERS] + (string >> LENGTH_SHIFT) > state.most_characters:
         raise state.memory_limit()

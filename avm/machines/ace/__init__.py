@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from avm.core.executable import Executable
 from avm.core.machine import Machine, Options
 from avm.core.memory import Cell
 from avm.core.ops import EQUAL, GREATER, INT, LESS, UNORDERED, Ops
+from avm.core.program import Program
+from avm.core.state import State
 from avm.core.stops import Fault
-from avm.core.storage import Storage
 from avm.machines.ace.cpu import CONDITION, INPUT, UNTESTED_END, Cpu
 from avm.machines.ace.semantics import execute
 from common.isa import Instruction
@@ -27,7 +27,7 @@ class Ace(Machine):
     frame = (SP, FP)
     takes = ("stack",)
 
-    def __init__(self, program: Executable, options: Options) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         super().__init__(program, options)
         self.code = [*program.instructions, Instruction(BY_MNEMONIC["halt"])]
         self.stack_base = len(self.cells)
@@ -37,26 +37,26 @@ class Ace(Machine):
     def execute(self, m: Ops, instruction: Instruction) -> None:
         execute(Cpu(m, self.stack_base, len(self.code)), instruction)
 
-    def start(self, state: Storage) -> None:
+    def start(self, state: State) -> None:
         registers = state.memory.registers
         registers[SP] = registers[FP] = self.stack_base
         registers[CONDITION] = EQUAL
 
-    def finish(self, state: Storage) -> None:
+    def finish(self, state: State) -> None:
         if state.memory.registers[INPUT] == UNTESTED_END:
             message = "a read met the end of the input and left its target as it was"
             state.warn(message, "give the program more input, or test for the end with beof")
 
-    def stack(self, state: Storage) -> range:
+    def stack(self, state: State) -> range:
         return range(self.stack_base, min(state.memory.registers[SP], self.memory_size))
 
-    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
+    def call_chain(self, state: State, most: int | None = None) -> Sequence[int]:
         return [state.memory.ints[frame - 2] - 1 for frame in self.frame_pointers(state, most)]
 
-    def depth_after(self, state: Storage, returns: int) -> tuple[int, int]:
+    def depth_after(self, state: State, returns: int) -> tuple[int, int]:
         return SP, self.frame_pointers(state, returns)[-1] - 2 if returns else state.memory.registers[SP]
 
-    def frame_pointers(self, state: Storage, most: int | None = None) -> Sequence[int]:
+    def frame_pointers(self, state: State, most: int | None = None) -> Sequence[int]:
         """Follows the saved frame pointers for as long as the program has left them believable."""
         kinds, ints, frame = state.memory.kinds, state.memory.ints, state.memory.registers[FP]
         frames: list[int] = []
@@ -67,14 +67,14 @@ class Ace(Machine):
             frame = ints[frame - 1] if ints[frame - 1] < frame else 0
         return frames
 
-    def push(self, state: Storage, value: Cell) -> None:
+    def push(self, state: State, value: Cell) -> None:
         top = state.memory.registers[SP]
         if not self.stack_base <= top < self.memory_size:
             raise Fault(f"there is no room on the stack at cell {top}")
         state.memory.write(top, value)
         state.memory.registers[SP] = top + 1
 
-    def call(self, state: Storage, routine: int) -> int:
+    def call(self, state: State, routine: int) -> int:
         """The routine returns to the `halt` that follows every program."""
         registers, back = state.memory.registers, len(self.code) - 1
         self.push(state, back)

@@ -61,11 +61,11 @@ def parsed(ops: Ops, routine: str, *arguments: Value) -> Value:
 
 
 def _comma_help(word: str, is_int: bool) -> str | None:
-    mends = []
+    fixes = []
     if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3}){1,6}(\.[0-9]{1,20})?", word) and not (
         is_int and "." in word
     ):
-        mends.append(f"write {word.replace(',', '')}, with no comma between the thousands")
+        fixes.append(f"write {word.replace(',', '')}, with no comma between the thousands")
     if re.fullmatch(r"[+-]?[0-9]{1,20},[0-9]{1,20}", word) and not is_int:
-        mends.append(f"write {word.replace(',', '.')}, with a decimal point and not a comma")
-    return "; or ".join(mends) or None
+        fixes.append(f"write {word.replace(',', '.')}, with a decimal point and not a comma")
+    return "; or ".join(fixes) or None

@@ -7,18 +7,22 @@ from typing import Any
 
 from avm.core.machine import Options
 from avm.core.ops import Ops, Value
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.machines.described.board import Board, joined, split, whole
-from avm.machines.described.console import Console
 from avm.machines.described.stacks import AnyStack
 from common.description.mistakes import DescriptionMistake
+from common.diagnostics import excerpt
+from common.numbers import parse_decimal
 from common.stops import Fault
 
+_MORE_INPUT = "give the program more input"
+_LARGEST_READ = range(-(1 << 63), 1 << 63)
 
-class Cpu(Console):
+
+class Cpu:
     """`cpu_type` adds the registers. With slots, a misspelt register is an error and not a new attribute."""
 
-    __slots__ = ("_size", "_target")
+    __slots__ = ("_board", "_ops", "_size", "_target")
     _stack: AnyStack | None
     classic: bool
     quiet: bool
@@ -63,7 +67,7 @@ class Cpu(Console):
         self._ops.halt()
 
     def warn(self, message: str, help: str | None = None) -> None:
-        self._ops.ask(Storage.warn, str(message), help and str(help))
+        self._ops.ask(State.warn, str(message), help and str(help))
 
     def signed(self, value: Value, bits: int | None = None) -> Value:
         half = 1 << self._bits(bits) - 1
@@ -77,6 +81,56 @@ class Cpu(Console):
 
     def remainder(self, a: Value, b: Value) -> Value:
         return self._ops.remainder(a, _not_zero(b))
+
+    # A read is a fault at the end of the input, unless `at_end` says what it gives there.
+
+    def print(self, *parts: Value) -> None:
+        """Texts and numbers, with nothing between them or after them."""
+        for part in parts:
+            if isinstance(part, str):
+                self._ops.print_text(part)
+            else:
+                self._ops.print_int(whole(self._ops, part))
+
+    def print_character(self, code: Value) -> None:
+        code = whole(self._ops, code)
+        if not 0 <= code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+            raise Fault(f"{code} is not the code of a character")
+        self._ops.print_character(code)
+
+    def print_byte(self, value: Value) -> None:
+        self._ops.print_byte(whole(self._ops, value))
+
+    def print_string(self, address: Value) -> None:
+        self._ops.print_cells(self._board.checked(self._ops, address))
+
+    def read_number(self, within: range | None = None, at_end: int | None = None) -> Value:
+        if at_end is not None and not self._ops.has_word("number: "):
+            return at_end
+        wanted = within or self._board.accepted
+        allowed = range(max(wanted.start, _LARGEST_READ.start), min(wanted.stop, _LARGEST_READ.stop))
+
+        def refuse(word: str | None) -> Fault:
+            if word is None:
+                return Fault("the program needs a number, but the input has ended", _MORE_INPUT)
+            if parse_decimal(word) is None:
+                help = "the input is whole decimal numbers, separated by blanks or line ends"
+                return Fault(f"the program needs a number, but the input has {excerpt(word)}", help)
+            return Fault(f"the input {excerpt(word)} is not in the range {allowed[0]} to {allowed[-1]}")
+
+        return self._ops.read_int(allowed, refuse, "number: ")
+
+    def read_character(self, at_end: int | None = None) -> Value:
+        return _unless_ended(self._ops.read_character(), at_end)
+
+    def read_byte(self, at_end: int | None = None) -> Value:
+        return _unless_ended(self._ops.read_byte(), at_end)
+
+    def peek_byte(self, at_end: int | None = None) -> Value:
+        return _unless_ended(self._ops.peek_byte(), at_end)
+
+    def key_waiting(self) -> bool:
+        return self._ops.key_waiting()
 
     def _bits(self, bits: int | None) -> int:
         if bits is None and self._board.widest.base != 2:
@@ -171,3 +225,11 @@ def _not_zero(divisor: Value) -> Value:
     if divisor == 0:
         raise Fault("division by zero")
     return divisor
+
+
+def _unless_ended(code: Value, at_end: int | None) -> Value:
+    if code >= 0:
+        return code
+    if at_end is None:
+        raise Fault("the program needs a character, but the input has ended", _MORE_INPUT)
+    return index(at_end)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from attrs import evolve
+
 from avm.core.state import State
 from common.description import Description
 from common.description.mistakes import unknown_attribute
@@ -12,8 +14,6 @@ from common.stops import Fault, Stop
 
 def in_description(description: Description, cpu: type, error: BaseException) -> Fault:
     """For an exception in one of the description's functions. `mistake_behind` gives it at its own line."""
-    from attrs import evolve
-
     from common.description.loader import message_at, message_for
 
     if isinstance(error, AttributeError) and str(error).startswith(f"'{cpu.__name__}' object has no attr"):

@@ -3,12 +3,11 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, cast
 
-from avm.core.executable import Executable
 from avm.core.machine import Machine, Options
 from avm.core.memory import Cell
 from avm.core.ops import INT, UNSET, Ops, Value
+from avm.core.program import Program
 from avm.core.state import State
-from avm.core.storage import Storage
 from avm.engines.evaluator import Evaluator
 from avm.machines.described import faults
 from avm.machines.described.board import Board, fitted, stored_range, unpacked
@@ -35,11 +34,10 @@ class DescribedMachine(Machine):
 
     def __init_subclass__(cls) -> None:
         cls.rewritable = cls.description.has_one_memory
-        cls.is_users_own = not cls.description.is_built_in
         cls.reads_keys = cls.description.reads_keys
         cls.registers = [register.name for register in cls.description.registers]
 
-    def __init__(self, program: Executable, options: Options) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         super().__init__(program, options)
         self.board = board = self.new_board()
         self.forms = {form.row: form for form in self.description.forms}
@@ -86,34 +84,34 @@ class DescribedMachine(Machine):
             fault = faults.in_description(self.description, self.cpu, error)
             raise fault from fault.__cause__
 
-    def start(self, state: Storage) -> None:
+    def start(self, state: State) -> None:
         state.pc = self.program.image.entry
         for number, register in enumerate(self.board.registers):
             state.memory.registers[number] = fitted(register.word, register.start, register.name)
         for is_code, addresses in self.program.image.blocks if self.rewritable else ():
-            if is_code:  # data stays unset until it is stored to, so that running it can earn a warning
+            if is_code:  # data stays unset until it is stored to, so that running it gets a warning
                 state.memory.kinds[addresses.start : addresses.stop] = bytes([INT]) * len(addresses)
         for hook in self.description.start_hooks:
             self.between_steps(state, hook)
 
-    def finish(self, state: Storage) -> None:
+    def finish(self, state: State) -> None:
         for hook in self.description.finish_hooks:
             self.between_steps(state, hook)
 
-    def between_steps(self, state: Storage, work: Behaviour) -> None:
+    def between_steps(self, state: State, work: Behaviour) -> None:
         """Run `work(m)` on the state."""
         steps = state.steps
-        Evaluator(cast(State, state)).step(Instruction(_BETWEEN_STEPS, (cast(Any, work),)))
+        Evaluator(state).step(Instruction(_BETWEEN_STEPS, (cast(Any, work),)))
         state.steps = steps
 
-    def off_code(self, state: Storage) -> None:
+    def off_code(self, state: State) -> None:
         if self.description.past_end != "halt" or self.holds_word(state, state.pc):
             lost_by = state.memory.registers[self.lost_by] - 1
-            raise faults.off_code(cast(State, state), lambda at: self.holds_word(state, at), lost_by)
+            raise faults.off_code(state, lambda at: self.holds_word(state, at), lost_by)
 
     # Code in memory.
 
-    def holds_word(self, state: Storage, address: int) -> bool:
+    def holds_word(self, state: State, address: int) -> bool:
         """Whether the program has loaded or stored something at a code address."""
         if not 0 <= address < len(self.code):
             return False
@@ -122,7 +120,7 @@ class DescribedMachine(Machine):
         blocks = self.program.image.blocks
         return any(address in block.addresses for block in blocks if block.is_code or self.rewritable)
 
-    def fetch(self, state: Storage, address: int) -> Instruction | None:
+    def fetch(self, state: State, address: int) -> Instruction | None:
         if not self.rewritable:
             return self.instruction_at(address)
         if not self.holds_word(state, address):
@@ -154,24 +152,24 @@ class DescribedMachine(Machine):
 
     # What the tools ask.
 
-    def stack(self, state: Storage) -> range:
+    def stack(self, state: State) -> range:
         filled = self.the_stack.filled(state.memory.registers) if self.the_stack else range(0)
         return filled if filled.start < self.memory_size else range(0)
 
-    def call_chain(self, state: Storage, most: int | None = None) -> Sequence[int]:
-        return self.calls.chain(cast(State, state))[:most] if self.calls else ()
+    def call_chain(self, state: State, most: int | None = None) -> Sequence[int]:
+        return self.calls.chain(state)[:most] if self.calls else ()
 
-    def depth_after(self, state: Storage, returns: int) -> tuple[int, int] | None:
+    def depth_after(self, state: State, returns: int) -> tuple[int, int] | None:
         if self.calls is None:
             return None
         return self.calls.counter, state.memory.registers[self.calls.counter] - returns
 
-    def push(self, state: Storage, value: Cell) -> None:
+    def push(self, state: State, value: Cell) -> None:
         if not self.the_stack or (isinstance(self.the_stack, OwnStack) and not self.areas):
             super().push(state, value)
         self.between_steps(state, lambda m: m.push(value))
 
-    def call(self, state: Storage, routine: int) -> int:
+    def call(self, state: State, routine: int) -> int:
         """As if the call stood at the end of the code memory, where no program is likely to go by itself."""
         back, link = self.description.code_cells - 1, self.description.link
         calls = (form for form in self.forms.values() if form.row.flow == "call")
@@ -191,6 +189,10 @@ class DescribedMachine(Machine):
 
         self.between_steps(state, work)
         return back
+
+    @property
+    def is_users_own(self) -> bool:
+        return not self.description.is_built_in
 
     @property
     def ints(self) -> range:

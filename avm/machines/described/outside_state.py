@@ -62,7 +62,7 @@ def outside_state(description: Description) -> dict[Behaviour, str]:
     return {root: reason for root, reason in found.items() if reason}
 
 
-def slips(description: Description) -> Iterator[Diagnostic]:
+def mistakes_in(description: Description) -> Iterator[Diagnostic]:
     """Unknown names and forgotten parentheses, also on paths that no trial takes."""
     roots = _roots(description)
     names_of_m = {name for root in roots for name in root.__code__.co_varnames[:1]}

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from avm.core.executable import Executable
 from avm.core.machine import Machine, Options
 from avm.core.ops import CODE, DOUBLE, INT, UNSET, Ops
+from avm.core.program import Program
+from avm.core.state import State
 from avm.core.stops import Fault
-from avm.core.storage import Storage
 from avm.machines.three_address import floats, plotter, semantics
 from avm.machines.three_address.cpu import Cpu, MemoryMap
 from common.diagnostics import Diagnostic, Refused
@@ -27,7 +27,7 @@ class ThreeAddress(Machine):
     word_bits = 64
     takes = ("memory", "start_line", "watched")
 
-    def __init__(self, program: Executable, options: Options) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         super().__init__(program, options)
         self.typed = isinstance(program.image, FloatImage)
         self.memory_size = max(len(self.cells), DEFAULT_MEMORY if options.memory is None else options.memory)
@@ -51,7 +51,7 @@ class ThreeAddress(Machine):
         else:
             semantics.MEANINGS[mnemonic](Cpu(m, self._map), *operands)
 
-    def start(self, state: Storage) -> None:
+    def start(self, state: State) -> None:
         kinds = self._map.kinds
         if self.typed:  # no cell is unset: those after the program hold the int 0
             cells = zip(self.code, self.cells, strict=True)
@@ -64,14 +64,14 @@ class ThreeAddress(Machine):
         state.device = plotter.Plotter()
         state.warnings += self._warnings
 
-    def finish(self, state: Storage) -> None:
+    def finish(self, state: State) -> None:
         """The machine has no output instruction, so its results are its labelled cells."""
         if not self.options.watched:
             for address, name in self._labels_in_file.items():
                 if address != self._map.plotter:
                     state.output.write(f"{name}={state.memory.read(address)}\n")
 
-    def off_code(self, state: Storage) -> None:
+    def off_code(self, state: State) -> None:
         """Jumps check their targets, so the program has walked here from the cell before."""
         where = "past its end, to" if state.pc >= len(self.code) else "into its data, at"
         message = f"the program ran {where} {self._cell_name(state.pc)}, which is no instruction"
@@ -80,7 +80,7 @@ class ThreeAddress(Machine):
             help = "a label alone on a line is a data cell too; move data away from the code, or jump over it"
         raise Fault(message, help, address=state.pc - 1)
 
-    def drawing(self, state: Storage) -> str | None:
+    def drawing(self, state: State) -> str | None:
         return plotter.drawing(state.device)
 
     @cached_property

@@ -5,7 +5,7 @@ It is a value that each instruction replaces, so going back in the debugger take
 
 from typing import NamedTuple
 
-from avm.core.storage import Storage
+from avm.core.state import State
 from avm.machines.three_address import svg
 
 # fmt: off
@@ -58,7 +58,7 @@ class Plotter(NamedTuple):
     letters: Rope = Rope()  # collected, and not yet plotted
 
 
-def command(state: Storage, value: int) -> None:
+def command(state: State, value: int) -> None:
     """`adr PLOTTER := value`"""
     plotter: Plotter = state.device
     if value < 0:
@@ -71,7 +71,7 @@ def command(state: Storage, value: int) -> None:
         _become(state, plotter._replace(colour=COLOURS.get(value, BLACK)))
 
 
-def move(state: Storage, x: int, y: int) -> None:
+def move(state: State, x: int, y: int) -> None:
     """`adr PLOTTER := x , y`"""
     plotter: Plotter = state.device
     if plotter.pen is not None:
@@ -79,7 +79,7 @@ def move(state: Storage, x: int, y: int) -> None:
     _become(state, plotter._replace(pen=(x, y)))
 
 
-def letter(state: Storage, x: int, y: int) -> None:
+def letter(state: State, x: int, y: int) -> None:
     """`adr PLOTTER := x $ y`"""
     plotter: Plotter = state.device
     if x < 0:
@@ -99,7 +99,7 @@ def _with(plotter: Plotter, mark: svg.Mark) -> Plotter:
     return plotter._replace(has_drawn=True, sheet=plotter.sheet.plus(mark.element), corner=corner)
 
 
-def _become(state: Storage, plotter: Plotter) -> None:
+def _become(state: State, plotter: Plotter) -> None:
     size = plotter.sheet.size + plotter.letters.size
     if size > state.device_bytes:
         state.make_room(size - state.device_bytes)
