@@ -44,9 +44,7 @@ class NativeEngine:
         self._copied: set[int] = set()  # the addresses whose slots are in this run's table
         self._edits = self._version = -1  # how much of the code this run has taken over
         self._has_counts = False
-        self._stride = (
-            tuning.native.interval
-        )  # short while there is much to compile, so that reviews are not late
+        self._stride = tuning.native.interval  # the steps of one call. It grows as more code is compiled
 
     def prepare(self) -> None:
         """After the probe, or the state, may have been changed from outside."""
@@ -133,12 +131,10 @@ class NativeEngine:
             self._stride = code.costs.interval + 4 * compiled
 
     def _copy_slot(self, address: int, code: NativeCode | None) -> None:
-        box, addresses, size = self._box, self._box.addresses, SLOT_BYTES
+        box, addresses = self._box, self._box.addresses
         if address in addresses.slots:
-            slot = code and code.slots.get(address)
-            box.part(addresses.table + (address - addresses.slots.start) * size, size)[:] = slot or bytes(
-                size
-            )
+            slot = box.part(addresses.table + (address - addresses.slots.start) * SLOT_BYTES, SLOT_BYTES)
+            slot[:] = (code and code.slots.get(address)) or bytes(SLOT_BYTES)
         if self.state.machine.rewritable:
             marks = box.part(addresses.is_code, len(self.state.machine.code))
             cells = slice(address, address + addresses.longest)

@@ -51,9 +51,7 @@ class NativeCode(Regions):
         self.regions: dict[int, tuple[Module, Compiled]] = {}  # by their numbers
         self.version = 0  # of those two
         self.largest = 0  # a region runs only if more steps than its size may follow
-        self._handlers: dict[
-            Template, tuple[int, Struct]
-        ] = {}  # the number of each, and the form of its slots
+        self._handlers: dict[Template, tuple[int, Struct]] = {}  # each one's number, and its slots' form
         self._handlers_built = 0
         self._steps_without_handler = 0
         self._stretches: set[int] = set()

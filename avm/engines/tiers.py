@@ -29,9 +29,7 @@ class Tiers:
         self.python: PythonEngine | None = None
         self.failure: str | None = None  # why an engine was given up
         self._wanted = engine
-        self._left = (
-            ["python"] if engine == "interp" else ["native", "python"]
-        )  # the engines still to be used
+        self._left = ["python"] if engine == "interp" else ["native", "python"]  # the engines to try
         self._is_prepared = False
         self._evaluated: Counter[Probe | None] = Counter()  # the steps that have run under each
         if engine == "native":

@@ -13,11 +13,9 @@ class Costs(NamedTuple):
     hot: int  # how often a jump must have gone to an address for a region to start there
     warm: int  # and for a region to take the code in
     instruction: int  # the steps that take as long as compiling one instruction
-    allowance: (
-        int  # a program with no more warm instructions is compiled whole, before steps have paid for that
-    )
+    allowance: int  # a program with no more warm instructions is compiled whole and at once
     largest: int  # the instructions in one region of a larger program
-    largest_refined: int  # and in a region that the tracer passes over twice
+    largest_refined: int  # and in a region on which the compiler spends more
 
 
 class Tuning(NamedTuple):

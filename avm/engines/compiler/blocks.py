@@ -56,6 +56,8 @@ class Builder:
         self._after_iteration: dict[Vertex, Signature] = {}
 
     def build(self, is_refined: bool) -> Region:
+        """A region that is refined gets a second pass, and its small loops are unrolled."""
+        self._is_refined = is_refined
         if is_refined and self.graph.headers:
             self._pass()
         return self._pass()
@@ -173,8 +175,8 @@ class Builder:
 
     def _unrolls(self, path: Tracer, vertex: Vertex) -> bool:
         """A path that has been round a small loop goes round again, without the checks at the header."""
-        if vertex not in self._started:
-            return vertex in self._passed
+        if vertex not in self._started or not self._is_refined:
+            return vertex in self._passed and vertex not in self._started
         if self._blocks[
             self._started[vertex][0]
         ].successors is not path.successors or not self.graph.headers.get(vertex):

@@ -31,9 +31,7 @@ class Code:
         self.keeps_condition = probe is not None  # a debugger shows it
         self.decoded: dict[int, Decoded] = {}
         self.is_code = bytearray(len(machine.code) * machine.rewritable)  # for each cell
-        self.forgotten: list[
-            int
-        ] = []  # the addresses whose decoding has become wrong. Their user empties this
+        self.forgotten: list[int] = []  # the addresses whose decoding has become wrong
         on_places = tuple(each for each in self.probe.conditions if isinstance(each.at, Place))
         self._everywhere = shared = self.probe._replace(breaks=frozenset(), conditions=on_places)
         self.templates = experience.kept((Templates, shared), lambda: Templates(machine, shared))

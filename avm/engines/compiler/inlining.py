@@ -14,8 +14,11 @@ Vertex = tuple[int, tuple[int, ...]]  # a basic block, and the return addresses 
 _LARGEST_INLINED = 100
 _LARGEST_INLINED_TWICE = 40  # into itself
 _MOST_COPIED = 800
+_ALWAYS_INLINED = 12  # a copy then takes less compiling than the block after a real call
 
 _DEEPEST_INLINING = 3
+# A jump back to each caller makes cycles that no run takes, and many of those are slow to compile.
+_MOST_SHARED_RETURNS = 8
 
 
 def is_inlinable(flow: ControlFlow, block: BasicBlock) -> bool:
@@ -29,6 +32,8 @@ class Graph:
         self.flow, self.chosen = flow, chosen
         self.successors: dict[Vertex, dict[int, Vertex]] = {}  # by their addresses
         self.entries = {at for at in chosen if at in wanted_entries or self._is_entered_from_outside(at)}
+        returns = (flow.blocks[at] for at in chosen if flow.blocks[at].flow == "return")
+        self._is_tangled = sum(len(block.successors) > 1 for block in returns) > _MOST_SHARED_RETURNS
         self._copied = 0
         self._finished: list[Vertex] = []
         self._reached: set[int] = set()
@@ -51,6 +56,9 @@ class Graph:
                 is_jump = flow.blocks[source[0]].flow not in ("call", "return")
                 self.headers[target] = self.headers.get(target, True) and is_jump
 
+    def _looks_up(self, block: BasicBlock) -> bool:
+        return block.looks_up or (self._is_tangled and block.flow == "return" and len(block.successors) > 1)
+
     def _is_entered_from_outside(self, start: int) -> bool:
         """Or by a jump that looks its target up. Returns are dealt with at their calls."""
         sources = [(at, self.flow.blocks[at]) for at in self.flow.predecessors[start]]
@@ -70,7 +78,7 @@ class Graph:
     def _expand(self, vertex: Vertex) -> list[Vertex]:
         (start, calls), flow = vertex, self.flow
         block = flow.blocks[start]
-        targets = [] if block.looks_up else block.successors
+        targets = [] if self._looks_up(block) else block.successors
         if block.flow == "return" and calls:
             onward = [(calls[-1], calls[:-1])]
         elif block.flow == "call" and self._inlines(block, calls):
@@ -95,7 +103,7 @@ class Graph:
         is_recursive = block.instructions[0][0] in routine.blocks
         if is_recursive and len(calls) > (routine.size <= _LARGEST_INLINED_TWICE):
             return False
-        if self._copied + routine.size > _MOST_COPIED:
+        if self._copied + routine.size > _MOST_COPIED and (calls or routine.size > _ALWAYS_INLINED):
             return False
         self._copied += routine.size
         return True
@@ -103,4 +111,4 @@ class Graph:
     def _returns_directly(self, call: BasicBlock) -> bool:
         blocks = self.flow.blocks
         returns = [at for at in self.flow.predecessors[call.following] if blocks[at].flow == "return"]
-        return bool(returns) and all(at in self.chosen and not blocks[at].looks_up for at in returns)
+        return bool(returns) and all(at in self.chosen and not self._looks_up(blocks[at]) for at in returns)

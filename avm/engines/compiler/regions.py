@@ -41,11 +41,9 @@ class Compiled:
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """An exception in here is a bug of ours, and has changed nothing in the run."""
+    """An exception in here has changed nothing in the run."""
     try:
         yield
-    except MemoryError:
-        raise
     except Exception as error:
         raise EngineFailure(repr(error)) from error
 
@@ -118,9 +116,8 @@ class Regions(ABC):
     def _control_flow(self, state: State, seeds: list[int]) -> ControlFlow:
         """It is made anew only if the profile shows new ways through the code, and they may matter."""
         experience, warm = self.experience, self.costs.warm
-        ways = sum(heat >= warm for heat in experience.heat.values()) + sum(
-            map(len, experience.jumps.values())
-        )
+        ways = sum(heat >= warm for heat in experience.heat.values())
+        ways += sum(map(len, experience.jumps.values()))
         has_seeds = self._flow is not None and all(at in self._flow.heat for at in seeds)
         is_stale = ways > (self._ways + self._ways // 16 if has_seeds and not self._is_small else self._ways)
         if self._flow is None or is_stale:
@@ -203,16 +200,16 @@ class Regions(ABC):
             return
         graph = Graph(flow, chosen, entries)
         builder = Builder(state, self.code, graph)
-        region = builder.build(flow.size_of(chosen) <= self.costs.largest_refined)
+        size = flow.size_of(start for start, _ in graph.order) + _BLOCK_COST * len(graph.headers)
+        region = builder.build(size <= self.costs.largest_refined)
         compiled = Compiled(graph, region, builder)
         self.install(state, region, compiled)
         self.compiled.append(compiled)
         self._owners |= dict.fromkeys(compiled.covers, compiled)
         self._heat_before |= {at: self.experience.heat[at] for at in chosen}
         again = sum(len(each.covers) for each in replaced)  # this gains less, so it is charged more
-        self._budget -= self.costs.instruction * (
-            region.size + _BLOCK_COST * (1 + len(region.blocks)) + 2 * again
-        )
+        cost = region.size + _BLOCK_COST * (1 + len(region.blocks)) + 2 * again
+        self._budget -= cost * self.costs.instruction
 
     def _drop(self, compiled: Compiled) -> None:
         self.compiled.remove(compiled)
