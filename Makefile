@@ -44,8 +44,7 @@ bench-peers: $(READY)
 	$(BIN)/python -m benchmarks.peers
 
 agreement: $(READY)
-	$(BIN)/python -m tests.agreement 20000
-	$(BIN)/python -m tests.agreement 100000 0 ace_strings
+	$(BIN)/python -m tests.agreement 100000
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
