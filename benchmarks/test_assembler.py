@@ -79,22 +79,31 @@ def test_2000_lines_as_an_editor_asks(benchmark, release, machine):
     assert against_the_release(benchmark, release, text, rounds=10) <= 1
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        "operands",
-        pytest.param("expressions", marks=pytest.mark.xfail(reason="each call parses two expressions")),
-    ],
-)
-def test_20000_macro_calls_against_their_expansion(benchmark, kind):
+def macro_calls(kind):
     calls = "".join(f"step {number % 8000}, r{1 + number % 50}\n" for number in range(20_000))
-    assembly = benchmark.pedantic(asm.assemble, (source := f"{MACROS[kind]}{calls}iprint r0\n",))
+    return f"{MACROS[kind]}{calls}iprint r0\n"
+
+
+def against_the_expansion(source):
+    assembly = asm.assemble(source)
+    assert avm.run(assembly.text).output == "20000"
     best = {source: float("inf"), assembly.expanded: float("inf")}
     for text in [*best] * 4:
         started = process_time()
         assert asm.assemble(text).text == assembly.text
         best[text] = min(best[text], process_time() - started)
-    ours, plain = best.values()
-    benchmark.extra_info.update(seconds=ours, times_as_long=ours / plain)
-    assert avm.run(assembly.text).output == "20000"
-    assert ours / plain <= 2
+    return best[source] / best[assembly.expanded]
+
+
+def test_20000_macro_calls_against_their_expansion(benchmark):
+    source = macro_calls("operands")
+    benchmark.pedantic(asm.assemble, (source,))
+    benchmark.extra_info.update(times_the_expansion=(ratio := against_the_expansion(source)))
+    assert ratio <= 2
+
+
+def test_20000_calls_that_each_work_out_two_new_expressions(benchmark, release):
+    """The expansion has only their values, so this takes well over twice its time."""
+    source = macro_calls("expressions")
+    benchmark.extra_info.update(times_the_expansion=against_the_expansion(source))
+    assert against_the_release(benchmark, release, source, rounds=1) <= 1

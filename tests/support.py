@@ -5,8 +5,6 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-import pytest
-
 import asm
 import avm
 from avm.engines.tuning import Tuning
@@ -50,9 +48,11 @@ def run_source(source, input="", *, machine=None, **options):
 
 def ace_errors(text, **options):
     """The messages for an Ace program that must be refused."""
-    with pytest.raises(asm.Refused) as refusal:
+    try:
         asm.assemble(text, machine="ace", **options)
-    return refusal.value.diagnostics
+    except asm.Refused as refusal:
+        return refusal.diagnostics
+    raise AssertionError("the program was not refused")
 
 
 def marked(diagnostic):

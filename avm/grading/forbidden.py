@@ -12,7 +12,9 @@ from common.description.instruction_set import DescribedSet
 from common.diagnostics import Diagnostic
 from common.isa import Instruction, InstructionSet
 
-HELP = "solve the exercise without it"
+
+class Forbidden(Fault):
+    """The program came to an instruction that its case forbids."""
 
 
 def first_forbidden(machine: Machine, forbid: Sequence[str]) -> Diagnostic | None:
@@ -35,7 +37,7 @@ def guarded(machine: Machine, forbid: Sequence[str]) -> Machine:
 
         def execute(self: Machine, m: Ops, instruction: Instruction) -> None:
             if instruction.row.mnemonic in mnemonics:
-                raise Fault(_message(instruction), HELP)
+                raise Forbidden(_message(instruction), "solve the exercise without it")
             unguarded.execute(self, m, instruction)
 
         guard = type(unguarded.__name__, (unguarded,), {"execute": execute})

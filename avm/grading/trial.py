@@ -68,7 +68,7 @@ class Trial:
         state.output.flush()
         ending = cast(Ending, "halted" if status == "break" else status)  # only the return breaks
         result = avm.Result(ending, "".join(printed), state.steps, error, tuple(state.warnings), state)
-        breaches = [str(error)] if error and error.help == forbidden.HELP else []
+        breaches = [str(error)] if error and isinstance(run.stop, forbidden.Forbidden) else []
         if case.call and (status == "halted" or (status == "break" and not start.has_returned(state))):
             did = "ended the program" if status == "halted" else "ran past the last instruction"
             breaches.append(printable(f"{case.call} {did}, where it should return to its caller"))

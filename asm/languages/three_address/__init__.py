@@ -217,7 +217,8 @@ class ThreeAddress(Language):
     def _alias(self, line: Line, target: Token) -> Line:
         (label,) = line.tokens
         self._aliases[label.text] = target.text
-        rest = (Token(text, " ", label.origin, label.column, label.end) for text in (":=", CON, target.text))
+        words = ((":=", None), (CON, None), (target.text, target))
+        rest = (Token(text, " ", label.origin, label.column, label.end, source) for text, source in words)
         return line.having([label, *rest])
 
     def _add(self, line: Line, label: Token | None, form: Form) -> None:
