@@ -13,14 +13,21 @@ from collections.abc import Callable
 from typing import Any
 
 from avm.core.stops import BadNumber, Fault
+from common.cpu import CODE, DOUBLE, EQUAL, GREATER, INT, LESS, STRING, UNORDERED, UNSET, Value
 
-Value = Any  # an int, a double or the handle of a string; for the compiler, a placeholder for one
-
-# What a memory cell holds. CODE is for machines whose instructions lie in memory and cannot be read.
-UNSET, INT, DOUBLE, STRING, CODE = range(5)
-
-# The outcomes of a comparison, a bit each so that one mask can ask for several.
-LESS, EQUAL, GREATER, UNORDERED = 1, 2, 4, 8
+__all__ = [
+    "CODE",
+    "DOUBLE",
+    "EQUAL",
+    "GREATER",
+    "INT",
+    "LESS",
+    "STRING",
+    "UNORDERED",
+    "UNSET",
+    "Ops",
+    "Value",
+]
 
 
 class Ops(ABC):

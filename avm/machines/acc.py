@@ -1,16 +1,14 @@
 """What a run adds to ACC's description: the size of words and of memory, and the input."""
 
-from typing import Any
-
 from avm.core.machine import Options
-from avm.core.ops import Value
+from avm.core.ops import Ops, Value
 from avm.core.program import Program
 from avm.core.state import State
 from avm.machines.described import DescribedMachine
-from common.description import Bits, Cpu, Fault
+from common.description import Bits, Fault
 from common.diagnostics import Diagnostic, Refused, excerpt
 from common.loader import memory_with_stack
-from common.machines.acc import BITS, CLASSIC_BITS, ISA, NUMBER, acc, classic_help, word_range
+from common.machines.acc import BITS, ISA, NUMBER, acc, classic_help, word_bits, word_range
 from common.numbers import parse_decimal
 from common.runs import first_outside
 
@@ -26,21 +24,17 @@ class Acc(DescribedMachine):
     default_file = "-"
 
     def __init__(self, program: Program, options: Options) -> None:
-        self.word = Bits(CLASSIC_BITS if options.classic else BITS, signed=True)
+        self.word = Bits(word_bits(options.classic), signed=True)
         variables, stack = len(program.image.ints), DEFAULT_STACK if options.stack is None else options.stack
-        self.stack_area = range(variables, memory_with_stack(variables, stack, program.name))
+        self._stack_area = range(variables, memory_with_stack(variables, stack, program.name))
         super().__init__(program, options)
-        self.memory_size = self.stack_area.stop
-        self.areas = {"stack": self.stack_area}
+        self.memory_size = self._stack_area.stop
+        self.areas = {"stack": self._stack_area}
         if not options.classic:
             self._refuse_wide_numbers()
 
-    def operations(self) -> dict[str, Any]:
-        return {
-            "bits": self.word.width,
-            "stack_area": self.stack_area,
-            "read_number": lambda m: self._read(m),
-        }
+    def stack_area(self) -> range:
+        return self._stack_area
 
     def off_code(self, state: State) -> None:
         help = "end every path through the program with STOP"
@@ -54,15 +48,15 @@ class Acc(DescribedMachine):
         return self.word.values
 
     def register_range(self, register: int) -> range:
-        return range(-1, len(self.stack_area)) if register == _TOS else self.ints
+        return range(-1, len(self._stack_area)) if register == _TOS else self.ints
 
     def stack(self, state: State) -> range:
-        return self.stack_area[: state.memory.registers[_TOS] + 1]
+        return self._stack_area[: state.memory.registers[_TOS] + 1]
 
-    def _read(self, m: Cpu) -> Value:
-        if m.classic:
-            m.print(_PROMPT)
-        return m._ops.read_int(self.ints, self._bad_input, "" if m.classic else _PROMPT)
+    def read_number(self, m: Ops, allowed: range) -> Value:
+        if self.options.classic:
+            m.print_text(_PROMPT)
+        return m.read_int(self.ints, self._bad_input, "" if self.options.classic else _PROMPT)
 
     def _bad_input(self, word: str | None) -> Fault:
         if word is None:

@@ -1,9 +1,8 @@
-"""What a run adds to the signed-decimal machine's description: its input, and the square root."""
+"""What a run adds to the signed-decimal machine's description: its input."""
 
 import re
-from typing import Any
 
-from avm.core.ops import Value
+from avm.core.ops import Ops, Value
 from avm.core.state import State
 from avm.core.stops import BadNumber
 from avm.core.streams import BLANKS
@@ -11,7 +10,7 @@ from avm.engines.routines.input import read_int
 from avm.engines.routines.table import routine
 from avm.machines.described import DescribedMachine
 from avm.machines.described.board import Board
-from common.description import Cpu, Fault
+from common.description import Fault
 from common.diagnostics import counted, excerpt
 from common.machines.signed_decimal import ISA, decimal
 from common.numbers import parse_decimal
@@ -34,17 +33,14 @@ class SignedDecimal(DescribedMachine):
         for address, text in zip(self.own_input, self.program.image.strings, strict=True):
             state.memory.write(address, parse_decimal(text) or 0)
 
-    def operations(self) -> dict[str, Any]:
-        return {"read_number": lambda m: self._read(m), "square_root": _square_root}
-
-    def _read(self, m: Cpu) -> Value:
+    def read_number(self, m: Ops, allowed: range) -> Value:
         """The file's own input comes first, and then standard input."""
-        ops, count = m._ops, m._ops.get(self.numbers_read)
-        ops.set(self.numbers_read, count + 1)
+        count = m.get(self.numbers_read)
+        m.set(self.numbers_read, count + 1)
         if count < len(self.own_input):
-            return ops.load(self.own_input.start + count)
+            return m.load(self.own_input.start + count)
         try:
-            return ops.routine("read_grouped", self.ints[0], self.ints[-1], "number: ")
+            return m.routine("read_grouped", self.ints[0], self.ints[-1], "number: ")
         except BadNumber as bad:
             raise _bad_input(bad.text, count) from None
 
@@ -55,12 +51,6 @@ def _bad_input(word: str | None, count: int) -> Fault:
         return Fault(f"the input has ended, after {counted(count, 'number')}", help)
     problem = "is not a whole number" if parse_decimal(word) is None else "has more than ten digits"
     return Fault(f"the input {excerpt(word)} {problem}")
-
-
-def _square_root(m: Cpu, value: Value) -> Value:
-    """Rounded down. A double has digits enough for that to be exact."""
-    compute = m._ops.compute
-    return compute("to_int", compute("fsqrt", compute("to_double", value)))
 
 
 @routine(

@@ -43,6 +43,7 @@ CPU_NAMES = (
     "read_number", "read_character", "read_byte", "peek_byte", "key_waiting",
     "_board", "_ops", "_size", "_target", "_stack", "_bits",
 )
+NEWER_CPU_NAMES = ("square_root", "stack_area")  # a register may have such a name, and then hides it
 # fmt: on
 FLAG = Bits(1)
 _CELLS = range(1, MAX_CELLS + 1)

@@ -15,7 +15,6 @@ BITS, CLASSIC_BITS = 16, 32
 NUMBER, VARIABLE, LABEL = "number", "variable", "label"  # the operand modes
 INVENTED_PREFIXES = {LABEL: "L", VARIABLE: "V"}  # with its address, for one whose real name is lost
 
-# `avm.machines.acc` gives `m.bits`, and `m.stack_area`, the addresses of the stack.
 acc = Description(
     "acc",
     "ACC",
@@ -73,10 +72,10 @@ def calculation(mnemonic: str, opcode: int, sign: str, result: Callable[[Cpu, in
 
     @acc.instruction(mnemonic + " {value:value}", opcode, meaning=meaning, group="arithmetic")
     def calculate(m: Cpu, value: int) -> None:
-        exact = result(m, value)
-        kept = m.signed(exact, m.bits)
+        exact, bits = result(m, value), word_bits(m.classic)
+        kept = m.signed(exact, bits)
         if not m._has_wrapped and kept != exact:
-            message = f"{m.ACC} {sign} {value} = {exact} does not fit {m.bits} bits, and wraps to {kept}"
+            message = f"{m.ACC} {sign} {value} = {exact} does not fit {bits} bits, and wraps to {kept}"
             m.warn(message, classic_help(exact) or "later wraps in this run are not reported")
             m._has_wrapped = True
         m.ACC = kept
@@ -140,6 +139,10 @@ def _below_top(m: Cpu, offset: int) -> Any:
         raise Fault(f"{problem}, which is empty", "make a cell with PUSH first")
     help = f"the top cell has offset 0, so the largest offset here is {m.TOS}"
     raise Fault(f"{problem}, which holds {counted(m.TOS + 1, 'cell')}", help)
+
+
+def word_bits(classic: bool) -> int:
+    return CLASSIC_BITS if classic else BITS
 
 
 def word_range(bits: int) -> str:

@@ -28,7 +28,6 @@ UNUSED = "0000"  # in a shape: an operand that must be written, and be zero
 # The operand modes. An ARRAY is an address too, but counts as a number for the flag.
 NUMBER, CELL, LABEL, ARRAY = "number", "cell", "label", "array"
 
-# `avm.machines.signed_decimal` gives `m.square_root`.
 decimal = Description(
     "decimal",
     "signed-decimal",
@@ -72,12 +71,6 @@ def quotient(m: Cpu, value: int) -> Any:
     return m.quotient(value, m.ACC)
 
 
-def root(m: Cpu, value: int) -> Any:
-    if value < 0:
-        raise Fault(f"square root of a negative number, {value}")
-    return m.square_root(value)
-
-
 def branch(mnemonic: str, opcode: int, meaning: str, is_taken: Callable[[Cpu, int], bool]) -> None:
     @decimal.instruction(mnemonic + " {value:value} {label:target}", opcode, meaning=meaning)
     def jump_if(m: Cpu, value: int, label: int) -> None:
@@ -90,7 +83,7 @@ calculation("SUB", -1, "cell = ACC - value", lambda m, value: value - m.ACC if m
 calculation("MUL", +2, "cell = ACC * value", lambda m, value: m.ACC * value)
 calculation("DIV", -2, "cell = value / ACC, rounded toward 0", quotient)
 calculation("SQR", +3, "cell = value * value", lambda m, value: value * value)
-calculation("SQRT", -3, "cell = the root of value, rounded down", root)
+calculation("SQRT", -3, "cell = the root of value, rounded down", lambda m, value: m.square_root(value))
 branch("EQU", +4, "jump if value = ACC", lambda m, value: value == m.ACC)
 branch("NEQU", -4, "jump if value differs from ACC", lambda m, value: value != m.ACC)
 branch("GTE", +5, "jump if value >= ACC", lambda m, value: value >= m.ACC)

@@ -6,6 +6,7 @@ from typing import Any
 from avm.core.ops import DOUBLE, INT, STRING, UNSET, Ops, Value
 from avm.core.stops import Fault
 from avm.machines.ace.text import Text
+from common.cpu import BaseCpu
 from common.isa import Operand
 from common.machines.ace import FP, MEMORY, REGISTER, RELATIVE, SP
 
@@ -16,28 +17,28 @@ _KIND_NAMES = {INT: "an int", DOUBLE: "a double", STRING: "a string"}
 
 
 def _register(number: int) -> Any:
-    return property(lambda cpu: cpu.ops.get(number), lambda cpu, value: cpu.ops.set(number, value))
+    return property(lambda cpu: cpu._ops.get(number), lambda cpu, value: cpu._ops.set(number, value))
 
 
-class Cpu:
+class Cpu(BaseCpu):
     sp, fp, condition, input = map(_register, (SP, FP, CONDITION, INPUT))
 
     def __init__(self, ops: Ops, stack_base: int, code_size: int) -> None:
-        self.ops = ops
+        self._ops = ops
         self.stack_base = stack_base
         self.memory_size = ops.memory_size
         self.code_size = code_size
 
     def read(self, operand: Operand, kind: int = INT) -> Value:
         if operand.mode == REGISTER:
-            return self.ops.get(operand.value)
+            return self._ops.get(operand.value)
         if operand.mode == MEMORY:
             return self._load(self._address(operand), kind)
-        return self.ops.pc + operand.value if operand.mode == RELATIVE else operand.value
+        return self._ops.pc + operand.value if operand.mode == RELATIVE else operand.value
 
     def write(self, operand: Operand, value: Value, kind: int) -> None:
         if operand.mode == REGISTER:
-            self.ops.set(operand.value, value)
+            self._ops.set(operand.value, value)
         else:
             self._store(self._address(operand), value, kind)
 
@@ -53,19 +54,19 @@ class Cpu:
         if not 0 <= target < self.code_size:
             last = self.code_size - 1
             raise Fault(f"jump to {target}, outside the code, which has the addresses 0 to {last}")
-        self.ops.jump(target)
+        self._ops.jump(target)
 
     def can_read(self, has_more: Callable[[], bool]) -> bool:
         """The first read at the end of the input only sets a flag, which `beof` tests."""
         if self.input != MORE_INPUT:
             raise Fault("reading on past the end of the input", "test for the end with beof after each read")
-        if self.ops.rarely(not has_more()):
+        if self._ops.rarely(not has_more()):
             self.input = UNTESTED_END
             return False
         return True
 
     def _address(self, operand: Operand) -> Value:
-        address = self.ops.get(operand.value)
+        address = self._ops.get(operand.value)
         if not 0 <= address < self.memory_size:
             extent = f"has the addresses 0 to {self.memory_size - 1}" if self.memory_size else "is empty"
             raise Fault(f"address {address} is outside memory, which {extent}")
@@ -82,15 +83,15 @@ class Cpu:
         return address
 
     def _load(self, address: Value, kind: int) -> Value:
-        found = self.ops.kind_at(address)
-        if self.ops.rarely(found != kind):
+        found = self._ops.kind_at(address)
+        if self._ops.rarely(found != kind):
             if found == UNSET:
                 message = f"cell {address} is unset, but {_KIND_NAMES[kind]} is needed"
                 raise Fault(message, "store a value in the cell before reading it")
-            self.ops.load(address, found)  # so that the message shows what is there
+            self._ops.load(address, found)  # so that the message shows what is there
             raise Fault(f"cell {address} holds {_KIND_NAMES[found]}, but {_KIND_NAMES[kind]} is needed")
-        value = self.ops.load(address, kind)
-        return Text(self.ops, value) if kind == STRING else value
+        value = self._ops.load(address, kind)
+        return Text(self._ops, value) if kind == STRING else value
 
     def _store(self, address: Value, value: Value, kind: int) -> None:
-        self.ops.store(address, value.handle if kind == STRING else value, kind)
+        self._ops.store(address, value.handle if kind == STRING else value, kind)

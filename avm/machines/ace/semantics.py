@@ -59,7 +59,7 @@ def branch_on(outcomes: int) -> Callable[[Cpu, Operand], None]:
 
 
 define(
-    halt=lambda m: m.ops.halt(),
+    halt=lambda m: m.halt(),
     nop=lambda m: None,
     bra=lambda m, label: m.jump(m.read(label)),
     bgt=branch_on(GREATER),
@@ -81,7 +81,7 @@ def branch_at_end_of_input(m: Cpu, label: Operand) -> None:
 @instruction("call")
 def call(m: Cpu, label: Operand) -> None:
     routine = m.read(label)
-    m.push(m.ops.pc + 1)
+    m.push(m.here + 1)
     m.push(m.fp)
     m.fp = m.sp
     m.jump(routine)
@@ -136,8 +136,8 @@ define(
     iadd=lambda m, a, b: b + a,
     isub=lambda m, a, b: b - a,
     imul=lambda m, a, b: b * a,
-    idiv=lambda m, a, b: m.ops.quotient(b, _divisor(a)),
-    imod=lambda m, a, b: m.ops.remainder(b, _divisor(a)),
+    idiv=lambda m, a, b: m.quotient(b, a),
+    imod=lambda m, a, b: m.remainder(b, a),
     iand=lambda m, a, b: b & a,
     ior=lambda m, a, b: b | a,
     ixor=lambda m, a, b: b ^ a,
@@ -149,12 +149,6 @@ define(
     dmul=lambda m, a, b: b * a,
     ddiv=lambda m, a, b: m.ops.compute("fdiv", b, a),  # Python's `/` would refuse to divide by zero
 )
-
-
-def _divisor(a: int) -> int:
-    if a == 0:
-        raise Fault("division by zero")
-    return a
 
 
 # Conversions.

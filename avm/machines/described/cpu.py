@@ -10,30 +10,28 @@ from avm.core.ops import Ops, Value
 from avm.core.state import State
 from avm.machines.described.board import Board, joined, split, whole
 from avm.machines.described.stacks import AnyStack
+from common.cpu import BaseCpu
 from common.description.mistakes import DescriptionMistake
-from common.diagnostics import excerpt
-from common.numbers import parse_decimal
 from common.stops import Fault
 
-_MORE_INPUT = "give the program more input"
+MORE_INPUT = "give the program more input"
 _LARGEST_READ = range(-(1 << 63), 1 << 63)
 
 
-class Cpu:
+class Cpu(BaseCpu):
     """`cpu_type` adds the registers. With slots, a misspelt register is an error and not a new attribute."""
 
-    __slots__ = ("_board", "_ops", "_size", "_target")
+    __slots__ = ("_board", "_size", "_target")
+    _ops: Ops
     _stack: AnyStack | None
+    _read_number: Callable[[Ops, range], Value]
+    stack_area: range
     classic: bool
     quiet: bool
 
     def __init__(self, board: Board, ops: Ops, size: int) -> None:
         self._board, self._ops, self._size = board, ops, size
         self._target: Value = None
-
-    @property
-    def here(self) -> Value:
-        return self._ops.pc
 
     @property
     def pc(self) -> Value:
@@ -63,9 +61,6 @@ class Cpu:
         parts = [stack.pop(self._ops, self) for _ in range(cells)]
         return joined(self._board.words, parts[:: -stack.step], self._board.description.is_little_endian)
 
-    def halt(self) -> None:
-        self._ops.halt()
-
     def warn(self, message: str, help: str | None = None) -> None:
         self._ops.ask(State.warn, str(message), help and str(help))
 
@@ -75,12 +70,6 @@ class Cpu:
 
     def unsigned(self, value: Value, bits: int | None = None) -> Value:
         return value & (1 << self._bits(bits)) - 1
-
-    def quotient(self, a: Value, b: Value) -> Value:
-        return self._ops.quotient(a, _not_zero(b))
-
-    def remainder(self, a: Value, b: Value) -> Value:
-        return self._ops.remainder(a, _not_zero(b))
 
     # A read is a fault at the end of the input, unless `at_end` says what it gives there.
 
@@ -109,16 +98,7 @@ class Cpu:
             return at_end
         wanted = within or self._board.accepted
         allowed = range(max(wanted.start, _LARGEST_READ.start), min(wanted.stop, _LARGEST_READ.stop))
-
-        def refuse(word: str | None) -> Fault:
-            if word is None:
-                return Fault("the program needs a number, but the input has ended", _MORE_INPUT)
-            if parse_decimal(word) is None:
-                help = "the input is whole decimal numbers, separated by blanks or line ends"
-                return Fault(f"the program needs a number, but the input has {excerpt(word)}", help)
-            return Fault(f"the input {excerpt(word)} is not in the range {allowed[0]} to {allowed[-1]}")
-
-        return self._ops.read_int(allowed, refuse, "number: ")
+        return self._read_number(self._ops, allowed)
 
     def read_character(self, at_end: int | None = None) -> Value:
         return _unless_ended(self._ops.read_character(), at_end)
@@ -202,7 +182,13 @@ class _RegisterFile:
         return self._numbers.start + number
 
 
-def cpu_type(board: Board, stack: AnyStack | None, options: Options, more: dict[str, Any]) -> type[Cpu]:
+def cpu_type(
+    board: Board,
+    stack: AnyStack | None,
+    stack_area: range,
+    options: Options,
+    read_number: Callable[[Ops, range], Value],
+) -> type[Cpu]:
     """A `Cpu` with an attribute for each of the description's registers and register files."""
 
     def register(number: int) -> property:
@@ -217,19 +203,14 @@ def cpu_type(board: Board, stack: AnyStack | None, options: Options, more: dict[
 
     attributes: dict[str, Any] = {name: file(name, at) for name, at in board.description.files.items()}
     attributes = {name: register(at) for name, at in board.description.register_numbers.items()} | attributes
-    attributes |= {"__slots__": (), "_stack": stack, "classic": options.classic, "quiet": options.quiet}
-    return type("m", (Cpu,), attributes | more)
-
-
-def _not_zero(divisor: Value) -> Value:
-    if divisor == 0:
-        raise Fault("division by zero")
-    return divisor
+    attributes |= {"__slots__": (), "_stack": stack, "_read_number": staticmethod(read_number)}
+    settings = {"stack_area": stack_area, "classic": options.classic, "quiet": options.quiet}
+    return type("m", (Cpu,), settings | attributes)
 
 
 def _unless_ended(code: Value, at_end: int | None) -> Value:
     if code >= 0:
         return code
     if at_end is None:
-        raise Fault("the program needs a character, but the input has ended", _MORE_INPUT)
+        raise Fault("the program needs a character, but the input has ended", MORE_INPUT)
     return index(at_end)

@@ -12,13 +12,15 @@ from avm.engines.evaluator import Evaluator
 from avm.machines.described import faults
 from avm.machines.described.board import Board, fitted, stored_range, unpacked
 from avm.machines.described.calls import Calls
-from avm.machines.described.cpu import Cpu, cpu_type
+from avm.machines.described.cpu import MORE_INPUT, Cpu, cpu_type
 from avm.machines.described.stacks import AnyStack, MemoryStack, OwnStack
 from common.description import Description
 from common.description.definition import FLAG
 from common.description.forms import Behaviour, Form
 from common.description.instruction_set import DescribedSet
+from common.diagnostics import excerpt
 from common.isa import Instruction, Row
+from common.numbers import parse_decimal
 from common.stops import Fault, Stop
 
 _BETWEEN_STEPS = Row("", 0, "", "work that is no step of the program", "", size=0)
@@ -49,7 +51,7 @@ class DescribedMachine(Machine):
         self.lost_by = board.reserve_register("lost_by")  # 1 more than the address of a jump to nowhere
         self.has_run_data = board.reserve_register("has_run_data")
         self.registers = [register.name for register in board.registers]  # type: ignore[misc]
-        self.cpu = cpu_type(board, self.the_stack, options, self.operations())
+        self.cpu = cpu_type(board, self.the_stack, self.stack_area(), options, self.read_number)
         if board.words.values != stored_range(board.words):
             self.cells = [fitted(board.words, cell, "a cell") for cell in self.cells]
         if self.rewritable:
@@ -60,9 +62,21 @@ class DescribedMachine(Machine):
         """The place to size memory or words by the program or the options."""
         return Board(self.description, self.isa)
 
-    def operations(self) -> dict[str, Any]:
-        """The attributes that `m` has besides the usual ones, or in their place."""
-        return {}
+    def stack_area(self) -> range:
+        return self.areas.get("stack", range(0))
+
+    def read_number(self, m: Ops, allowed: range) -> Value:
+        """What `m.read_number` does."""
+
+        def refuse(word: str | None) -> Fault:
+            if word is None:
+                return Fault("the program needs a number, but the input has ended", MORE_INPUT)
+            if parse_decimal(word) is None:
+                help = "the input is whole decimal numbers, separated by blanks or line ends"
+                return Fault(f"the program needs a number, but the input has {excerpt(word)}", help)
+            return Fault(f"the input {excerpt(word)} is not in the range {allowed[0]} to {allowed[-1]}")
+
+        return m.read_int(allowed, refuse, "number: ")
 
     def execute(self, m: Ops, instruction: Instruction) -> None:
         row, operands = instruction

@@ -16,7 +16,7 @@ from types import BuiltinFunctionType, FunctionType, ModuleType, NoneType
 from typing import Any
 
 from common.description import Description
-from common.description.definition import CPU_NAMES
+from common.description.definition import CPU_NAMES, NEWER_CPU_NAMES
 from common.description.forms import Behaviour
 from common.description.functions import code_in, outside_values
 from common.description.loader import message_at
@@ -66,7 +66,7 @@ def mistakes_in(description: Description) -> Iterator[Diagnostic]:
     """Unknown names and forgotten parentheses, also on paths that no trial takes."""
     roots = _roots(description)
     names_of_m = {name for root in roots for name in root.__code__.co_varnames[:1]}
-    known = [*CPU_NAMES, *description.register_numbers, *description.files]
+    known = [*CPU_NAMES, *NEWER_CPU_NAMES, *description.register_numbers, *description.files]
     functions = list(_reach(tuple(roots), set()))
     rebound = {name for each in functions for name in _rebound_names(each)}
     for function in functions:

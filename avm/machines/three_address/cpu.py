@@ -6,6 +6,7 @@ from typing import NamedTuple
 from avm.core.ops import CODE, UNSET, Ops, Value
 from avm.core.stops import Fault
 from avm.machines.three_address import plotter
+from common.cpu import BaseCpu
 from common.isa import Operand
 from common.limits import MAX_CELLS
 from common.machines.three_address import ADR, CON, VAL
@@ -27,17 +28,17 @@ class MemoryMap(NamedTuple):
     cell_name: Callable[[int], str]
 
 
-class Cpu:
+class Cpu(BaseCpu):
     def __init__(self, ops: Ops, memory: MemoryMap) -> None:
-        self.ops = ops
+        self._ops = ops
         self.memory = memory
 
     def read(self, operand: Operand) -> Value:
         mode, value = operand
         if mode == CON:
             return value
-        content = self.ops.load(self.checked(value, "read"))
-        return content if mode == VAL else self.ops.load(self.checked(content, "read"))
+        content = self._ops.load(self.checked(value, "read"))
+        return content if mode == VAL else self._ops.load(self.checked(content, "read"))
 
     read_any = address = read  # they differ only in a program that has floats
 
@@ -48,11 +49,11 @@ class Cpu:
     def write(self, operand: Operand, value: Value) -> None:
         address = self.destination(operand)
         if self.memory.plotter is not None and address == self.memory.plotter:
-            self.ops.ask(plotter.command, value)
-        self.ops.store(address, value)
+            self._ops.ask(plotter.command, value)
+        self._ops.store(address, value)
 
     def jump(self, operand: Operand) -> None:
-        self.ops.jump(self.checked(self.address(operand), "jump to"))
+        self._ops.jump(self.checked(self.address(operand), "jump to"))
 
     def checked(self, address: Value, action: str) -> Value:
         """The address, if its cell suits the action."""
@@ -61,10 +62,10 @@ class Cpu:
             message = f"cannot {action} address {address}: it is outside memory, which has the addresses"
             help = "if the program needs that much, raise --memory" if size <= address < MAX_CELLS else None
             raise Fault(f"{message} 0 to {size - 1}", help)
-        if self.ops.is_fixed(address):  # it is known before the run, so compiled code needs no check
-            found = self.ops.look_up(kinds.__getitem__, address) if address < len(kinds) else UNSET
+        if self._ops.is_fixed(address):  # it is known before the run, so compiled code needs no check
+            found = self._ops.look_up(kinds.__getitem__, address) if address < len(kinds) else UNSET
         else:
-            found = self.ops.kind_at(address)
+            found = self._ops.kind_at(address)
         if (found == CODE) != (action == "jump to"):
             holds = "no instruction" if action == "jump to" else "an instruction"
             raise Fault(f"cannot {action} {cell_name(address)}: it holds {holds}", _HELP[action])

@@ -29,8 +29,8 @@ class FloatCpu(Cpu):
         if mode in (CON, FLOAT):
             return Number(value, INT) if mode == CON else Number(float_in(operand), DOUBLE)
         address = self.checked(value if mode == VAL else self.address(Operand(VAL, value)), "read")
-        kind = DOUBLE if self.ops.kind_at(address) == DOUBLE else INT
-        return Number(self.ops.load(address, kind), kind)
+        kind = DOUBLE if self._ops.kind_at(address) == DOUBLE else INT
+        return Number(self._ops.load(address, kind), kind)
 
     def read(self, operand: Operand) -> Value:
         """An operand of an operator that takes only ints."""
@@ -53,7 +53,7 @@ class FloatCpu(Cpu):
         address = self.destination(operand)
         if self.memory.plotter is not None and address == self.memory.plotter:
             _int(number, "the plotter's sizes and colours are ints")
-        self.ops.store(address, number.value, DOUBLE)
+        self._ops.store(address, number.value, DOUBLE)
 
 
 def assignment(calculate: Callable[[Value, Value], Value]) -> semantics.Meaning:

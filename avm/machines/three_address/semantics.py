@@ -27,11 +27,11 @@ def branch(holds: Callable[[Value, Value], Value]) -> Meaning:
 
 
 def divide(m: Cpu, c: Operand, a: Operand, b: Operand) -> None:
-    m.write(c, m.ops.quotient(m.read(a), _divisor(m.read(b))))
+    m.write(c, m.quotient(m.read(a), m.read(b)))
 
 
 def remainder(m: Cpu, c: Operand, a: Operand, b: Operand) -> None:
-    m.write(c, m.ops.remainder(m.read(a), _divisor(m.read(b))))
+    m.write(c, m.remainder(m.read(a), m.read(b)))
 
 
 def move_pen(m: Cpu, c: Operand, x: Value, y: Value) -> None:
@@ -45,7 +45,7 @@ def plot_letter(m: Cpu, c: Operand, x: Value, y: Value) -> None:
 
 
 MEANINGS: dict[str, Meaning] = {
-    "stop": lambda m: m.ops.halt(),
+    "stop": lambda m: m.halt(),
     "nop": lambda m: None,
     "step": lambda m: None,
     ":=": lambda m, c, a: m.write(c, m.read(a)),
@@ -71,12 +71,6 @@ MEANINGS: dict[str, Meaning] = {
     "if >": branch(lambda a, b: a > b),
     "if >=": branch(lambda a, b: a >= b),
 }
-
-
-def _divisor(b: Value) -> Value:
-    if b == 0:
-        raise Fault("division by zero")
-    return b
 
 
 def _require_plotter(m: Cpu, c: Operand, operator: str) -> None:
