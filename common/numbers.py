@@ -6,6 +6,9 @@ _INT = re.compile(r"[+-]?[0-9]+")
 _DOUBLE = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _MOST_DIGITS = 40
 
+BLANKS = " \t\n\r\f\v"  # what separates the numbers of a program's input
+double_text = "{:.15g}".format  # as a program prints it
+
 
 def parse_decimal(text: str) -> int | None:
     """A signed decimal integer. One too long for any machine comes back as some number too large."""

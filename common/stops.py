@@ -12,3 +12,11 @@ class Stop(Exception):
 
 class Fault(Stop):
     """The program did something that its machine forbids."""
+
+
+class BadNumber(Stop):
+    """A text does not spell the number that was asked for. Each machine words its own fault for this."""
+
+    def __init__(self, text: str | None) -> None:
+        super().__init__()
+        self.text = text  # None at the end of the input

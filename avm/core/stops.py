@@ -1,5 +1,6 @@
 """The ways in which an instruction can fail to complete. It is then not counted as a step."""
 
+from common.stops import BadNumber as BadNumber
 from common.stops import Fault as Fault
 from common.stops import Stop as Stop
 
@@ -27,14 +28,6 @@ class HeapFull(Stop):
         super().__init__()
         self.characters = characters
         self.size = size  # in bytes
-
-
-class BadNumber(Stop):
-    """A text does not spell the number that was asked for. Each machine words its own fault for this."""
-
-    def __init__(self, text: str | None) -> None:
-        super().__init__()
-        self.text = text  # None at the end of the input
 
 
 class EngineFailure(Exception):

@@ -10,8 +10,6 @@ from collections.abc import Callable
 from avm.core.stops import LimitReached
 from common.limits import MAX_FILE_BYTES
 
-BLANKS = " \t\n\r\f\v"
-
 _BLANKS = re.compile(rb"\s*+")
 _WORD = re.compile(rb"(\S++)(?:[^\S\n]*+(?:\n|\Z))?")  # with the rest of its line, if that is blank
 _BUFFERED_BYTES = 1 << 16

@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 from attrs import evolve, field, frozen
 
 from avm.core.memory import Cell
-from avm.core.streams import BLANKS
 from avm.grading.cases import Case, Comparison
 from avm.grading.host import reports_no_memory
 from common.diagnostics import Diagnostic, printable
 from common.limits import EXIT_DONE, EXIT_FAULT, EXIT_LIMIT, EXIT_REFUSED
-from common.numbers import parse_double
+from common.numbers import BLANKS, parse_double
 
 if TYPE_CHECKING:  # a worker starts sooner without it
     from avm.grading.submissions import Submission

@@ -5,7 +5,6 @@ import re
 from avm.core.ops import Ops, Value
 from avm.core.state import State
 from avm.core.stops import BadNumber
-from avm.core.streams import BLANKS
 from avm.engines.routines.input import read_int
 from avm.engines.routines.table import routine
 from avm.machines.described import DescribedMachine
@@ -13,7 +12,7 @@ from avm.machines.described.board import Board
 from common.description import Fault
 from common.diagnostics import counted, excerpt
 from common.machines.signed_decimal import ISA, decimal
-from common.numbers import parse_decimal
+from common.numbers import BLANKS, parse_decimal
 
 _GROUPED = r"[+-][0-9][ \t]+[0-9]{4}[ \t]+[0-9]{4}"
 

@@ -6,14 +6,12 @@ doubles, which is right to about 30 digits. Where that leaves the rounding in do
 
 from avm.core.state import State
 from avm.core.stops import BadNumber
-from avm.core.streams import BLANKS
 from avm.engines.routines.strings import text_of
 from avm.engines.routines.table import native, routine
-from common.numbers import parse_decimal, parse_double
+from common.numbers import BLANKS, double_text, parse_decimal, parse_double
 
 LARGEST_POWER = 250
 
-double_text = "{:.15g}".format
 
 # Writing: each gives the address after what it wrote.
 native("""

@@ -7,9 +7,9 @@ for one number more.
 from itertools import takewhile
 
 from avm.core.state import State
-from avm.engines.routines.numbers import double_text
 from avm.engines.routines.strings import text_of
 from avm.engines.routines.table import native, routine
+from common.numbers import double_text
 
 native("""
 def printed_to(end):

@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from avm.core.ops import CODE, UNSET, Ops, Value
-from avm.core.stops import Fault
-from avm.machines.three_address import plotter
-from common.cpu import BaseCpu
+from common.cpu import CODE, UNSET, BaseCpu, Operations, Value
 from common.isa import Operand
 from common.limits import MAX_CELLS
-from common.machines.three_address import ADR, CON, VAL
+from common.machines.three_address import ADR, CON, VAL, plotter
+from common.stops import Fault
 
 _HELP = {
     "read": "con gives a label's address, and val the contents of its cell",
@@ -29,7 +27,7 @@ class MemoryMap(NamedTuple):
 
 
 class Cpu(BaseCpu):
-    def __init__(self, ops: Ops, memory: MemoryMap) -> None:
+    def __init__(self, ops: Operations, memory: MemoryMap) -> None:
         self._ops = ops
         self.memory = memory
 

@@ -2,11 +2,10 @@
 
 import re
 
-from avm.core.ops import Ops, Value
-from avm.core.stops import BadNumber, Fault
-from avm.core.streams import BLANKS
+from common.cpu import Operations, Value
 from common.diagnostics import excerpt
-from common.numbers import parse_decimal
+from common.numbers import BLANKS, parse_decimal
+from common.stops import BadNumber, Fault
 
 INTS = (-(2**31), 2**31 - 1)  # the least and the greatest
 
@@ -14,12 +13,12 @@ INTS = (-(2**31), 2**31 - 1)  # the least and the greatest
 class Text:
     """A string on the heap, with the operators of Python's `str`. Check an index before using it."""
 
-    def __init__(self, ops: Ops, handle: Value = 0) -> None:
+    def __init__(self, ops: Operations, handle: Value = 0) -> None:
         self.ops = ops
         self.handle = handle
 
     @staticmethod
-    def made_by(ops: Ops, routine: str, *arguments: Value) -> "Text":
+    def made_by(ops: Operations, routine: str, *arguments: Value) -> "Text":
         return Text(ops, ops.routine(routine, *arguments))
 
     @property
@@ -46,7 +45,7 @@ class Text:
         return self.ops.routine("compare", self.handle, other.handle)
 
 
-def parsed(ops: Ops, routine: str, *arguments: Value) -> Value:
+def parsed(ops: Operations, routine: str, *arguments: Value) -> Value:
     """The number that one of the routines `read_int`, `read_double`, `to_int` and `to_double` finds."""
     try:
         return ops.routine(routine, *arguments)

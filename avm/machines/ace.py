@@ -8,11 +8,11 @@ from avm.core.ops import EQUAL, GREATER, INT, LESS, UNORDERED, Ops
 from avm.core.program import Program
 from avm.core.state import State
 from avm.core.stops import Fault
-from avm.machines.ace.cpu import CONDITION, INPUT, UNTESTED_END, Cpu
-from avm.machines.ace.semantics import execute
 from common.isa import Instruction
 from common.loader import memory_with_stack
 from common.machines.ace import BY_MNEMONIC, FP, ISA, REGISTER_NAMES, REGISTER_NUMBERS, SP
+from common.machines.ace.cpu import CONDITION, INPUT, UNTESTED_END, Cpu
+from common.machines.ace.semantics import execute
 
 DEFAULT_STACK = 1 << 20
 

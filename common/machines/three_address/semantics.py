@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from avm.core.ops import Value
-from avm.core.stops import Fault
-from avm.machines.three_address import plotter
-from avm.machines.three_address.cpu import Cpu
+from common.cpu import Value
 from common.isa import Operand
+from common.machines.three_address import plotter
+from common.machines.three_address.cpu import Cpu
+from common.stops import Fault
 
 Meaning = Callable[..., None]  # it gets the machine, and then the operands in the order of the source
 

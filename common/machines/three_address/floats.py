@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from avm.core.ops import DOUBLE, INT, Ops, Value
-from avm.core.stops import Fault
-from avm.machines.three_address import semantics
-from avm.machines.three_address.cpu import Cpu, MemoryMap
+from common.cpu import DOUBLE, INT, Operations, Value
 from common.isa import Operand
-from common.machines.three_address import CON, FLOAT, TO_INT, VAL, float_in, help_for_float
+from common.machines.three_address import CON, FLOAT, TO_INT, VAL, float_in, help_for_float, semantics
+from common.machines.three_address.cpu import Cpu, MemoryMap
+from common.stops import Fault
 
 
 class Number(NamedTuple):
@@ -20,7 +19,7 @@ class Number(NamedTuple):
 
 
 class FloatCpu(Cpu):
-    def __init__(self, ops: Ops, memory: MemoryMap, mnemonic: str) -> None:
+    def __init__(self, ops: Operations, memory: MemoryMap, mnemonic: str) -> None:
         super().__init__(ops, memory)
         self._mnemonic = mnemonic
 

@@ -3,10 +3,9 @@
 It is a value that each instruction replaces, so going back in the debugger takes strokes back too.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from avm.core.state import State
-from avm.machines.three_address import svg
+from common.machines.three_address import svg
 
 # fmt: off
 COLOURS = {  # the original names Java's colours, so these are Java's shades
@@ -30,6 +29,15 @@ LARGEST_SIZE = 100
 SMALLEST_TEXT = 8
 
 _PIECE = 1 << 14
+
+
+class State(Protocol):
+    """What the plotter needs of a run."""
+
+    device: Any
+    device_bytes: int
+
+    def make_room(self, size: int, /) -> object: ...
 
 
 class Rope(NamedTuple):

@@ -8,13 +8,13 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from avm.core.ops import DOUBLE, EQUAL, GREATER, INT, LESS, STRING, UNORDERED, Value
-from avm.core.stops import Fault
-from avm.engines.routines.numbers import double_text
-from avm.machines.ace.cpu import MORE_INPUT, TESTED_END, Cpu
-from avm.machines.ace.text import INTS, Text, parsed
+from common.cpu import DOUBLE, EQUAL, GREATER, INT, LESS, STRING, UNORDERED, Value
 from common.isa import Instruction, Operand
 from common.machines.ace import FORMS, TYPES
+from common.machines.ace.cpu import MORE_INPUT, TESTED_END, Cpu
+from common.machines.ace.text import INTS, Text, parsed
+from common.numbers import double_text
+from common.stops import Fault
 
 Meaning = TypeVar("Meaning", bound=Callable[..., Value])
 

@@ -9,12 +9,19 @@ from avm.core.ops import CODE, DOUBLE, INT, UNSET, Ops
 from avm.core.program import Program
 from avm.core.state import State
 from avm.core.stops import Fault
-from avm.machines.three_address import floats, plotter, semantics
-from avm.machines.three_address.cpu import Cpu, MemoryMap
 from common.diagnostics import Diagnostic, Refused
 from common.isa import Instruction
 from common.limits import MAX_CELLS
-from common.machines.three_address import ISA, FloatImage, data_labels, plotter_address
+from common.machines.three_address import (
+    ISA,
+    FloatImage,
+    data_labels,
+    floats,
+    plotter,
+    plotter_address,
+    semantics,
+)
+from common.machines.three_address.cpu import Cpu, MemoryMap
 
 if TYPE_CHECKING:
     from common.sourcemap import Symbol

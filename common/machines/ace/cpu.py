@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from avm.core.ops import DOUBLE, INT, STRING, UNSET, Ops, Value
-from avm.core.stops import Fault
-from avm.machines.ace.text import Text
-from common.cpu import BaseCpu
+from common.cpu import DOUBLE, INT, STRING, UNSET, BaseCpu, Operations, Value
 from common.isa import Operand
 from common.machines.ace import FP, MEMORY, REGISTER, RELATIVE, SP
+from common.machines.ace.text import Text
+from common.stops import Fault
 
 CONDITION, INPUT = 64, 65  # two registers that no operand can name
 MORE_INPUT, UNTESTED_END, TESTED_END = range(3)  # the values of INPUT
@@ -23,7 +22,7 @@ def _register(number: int) -> Any:
 class Cpu(BaseCpu):
     sp, fp, condition, input = map(_register, (SP, FP, CONDITION, INPUT))
 
-    def __init__(self, ops: Ops, stack_base: int, code_size: int) -> None:
+    def __init__(self, ops: Operations, stack_base: int, code_size: int) -> None:
         self._ops = ops
         self.stack_base = stack_base
         self.memory_size = ops.memory_size
