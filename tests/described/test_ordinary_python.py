@@ -195,3 +195,35 @@ def test_a_users_machine_runs_in_native_code():
     program = avm.load(asm.assemble(source, machine=TERN).text, machine=TERN)
     running = Run(program.on_machine(Options()), Limits(max_steps=9000), Input(), Output(len), "native")
     assert (running.advance(), running.tiers.native_steps) == ("limit", 9000)
+
+
+ROOTS = """
+d.register("n", holds=Bits(64, signed=True))
+@d.instruction("root", "0x01")
+def root(m):
+    m.n = m.read_number(range(-9, 1 << 60))
+    m.print(m.square_root(m.n), " ")
+    m.pc = 0
+"""
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("last", "problem"), [(-1, "a negative number"), (1 << 52, "more than 52 bits")])
+def test_a_square_root_is_exact_or_a_fault(tmp_path, engine, last, problem):
+    numbers = [0, 1, 3, 4, 99, ((1 << 26) - 1) ** 2 - 1, (1 << 52) - 1] * 50
+    input = " ".join(map(str, [*numbers, last]))
+    result = run(described(tmp_path, TINY + ROOTS), "root", input, engine=engine)
+    assert result.output.split() == [str(math.isqrt(number)) for number in numbers]
+    assert problem in result.error.message
+
+
+@pytest.mark.parametrize("name", ["square_root", "stack_area", "ops"])
+def test_a_register_may_have_a_name_that_m_gained_later(tmp_path, name):
+    text = f'd.register("{name}")\n@d.instruction("inc", "0x01")\n'
+    text += f"def inc(m): m.{name} += 1; m.print(m.{name})\n"
+    assert run(described(tmp_path, TINY + text), "inc\ninc\nhalt").output == "12"
+
+
+def test_the_stack_area_has_the_cells_of_the_stack(tmp_path):
+    text = 'd.stack(cells=8)\n@d.instruction("size", "0x01")\ndef size(m): m.print(len(m.stack_area))\n'
+    assert run(described(tmp_path, TINY + text), "size\nhalt").output == "8"

@@ -63,7 +63,7 @@ class DescribedMachine(Machine):
         return Board(self.description, self.isa)
 
     def stack_area(self) -> range:
-        return self.areas.get("stack", range(0))
+        return self.the_stack.cells if isinstance(self.the_stack, OwnStack) else range(0)
 
     def read_number(self, m: Ops, allowed: range) -> Value:
         """What `m.read_number` does."""
