@@ -37,9 +37,7 @@ class Code:
         self.templates = experience.kept((Templates, shared), lambda: Templates(machine, shared))
         self._stored_to: set[int] = set()  # by compiled code, with no check
         self._words: dict[int, tuple[int, int]] = {}  # the value and the kind of each decoded cell
-        self._spans: (
-            list[tuple[range, bytes, bytes]] | None
-        ) = []  # the same, in a form that is quick to compare
+        self._spans: list[tuple[range, bytes, bytes]] | None = []  # the same, quick to compare
         self._forms_used: dict[int, int] = {}  # by each cell that is read as data
         self._needs_condition: dict[int, bool] = {}
         self._longest = max(row.size for row in machine.isa.rows)

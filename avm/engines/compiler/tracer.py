@@ -47,9 +47,7 @@ class Setting(NamedTuple):
     machine: Machine
     nodes: Nodes
     is_counting: bool
-    arrays: dict[
-        Node, int
-    ]  # for the address of an element: the offset in the frame at which its array starts
+    arrays: dict[Node, int]  # by the address of an element: where in the frame its array starts
     heat: Mapping[int, int] | None = None  # of the jump targets that are worth compiling. None stands for all
     constants: Mapping[int, int] = {}  # the registers that keep their values
     needs_condition: Callable[[int], bool] = lambda address: True
@@ -133,9 +131,7 @@ class Tracer:
                 other,
                 likelier,
             )
-        is_inner = (
-            len({end.target for end in ends(branch)}) == 1
-        )  # so the profile cannot tell its sides apart
+        is_inner = len({end.target for end in ends(branch)}) == 1  # so the profile says nothing of it
         if other.heat == 0:
             self.require(condition)
         elif is_inner and other != likelier and self.setting.may_guess(("side", self.pc)):
