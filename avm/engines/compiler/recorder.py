@@ -126,6 +126,7 @@ class Recorder(Ops, Path):
             return count if frame.f_trace_opcodes else None
 
         earlier = sys.gettrace()
+        sys._getframe().f_trace_opcodes = True  # Python 3.12 needs this before `settrace`
         sys.settrace(enter)
         try:
             return self._semantics(self)
