@@ -68,6 +68,7 @@ class Memory:
         self.marks_stores = typed  # whether storing an int sets the cell's kind
         self._enlarge: Callable[[int], memoryview] | None = None
         self._register_count = registers
+        self.cells_used = len(cells)  # until native code runs, all later cells hold zeros
         self._view(_zeroed(_round_up(layout.heap + PAGE * typed, PAGE)))
         header = self.heap.header
         header[TOP], header[END], header[FIRST_CELL] = layout.heap, len(self.buffer), layout.cells
@@ -97,6 +98,8 @@ class Memory:
     def store(self, address: int, value: Any, kind: int) -> None:
         """A string is given by its handle, and has been counted."""
         (self.ints if kind == INT else self.doubles if kind == DOUBLE else self.strings)[address] = value
+        if address >= self.cells_used:
+            self.cells_used = address + 1
         if self.marks_stores:
             self.kinds[address] = kind
 
@@ -148,6 +151,7 @@ class Memory:
         return pages
 
     def restore(self, pages: Sequence[bytes]) -> None:
+        self.cells_used = self.layout.cells
         if len(pages) * PAGE > len(self.buffer):
             self._grow(len(pages) * PAGE)
         for index, page in enumerate(pages):
@@ -156,9 +160,9 @@ class Memory:
                 self._page(index * PAGE)[:] = page
         self.heap.header[END] = min(self.heap.header[END], len(self.buffer))
 
-    def move_to(self, enlarge: Callable[[int], memoryview], cells_used: int) -> None:
+    def move_to(self, enlarge: Callable[[int], memoryview]) -> None:
         """Live in the buffer that `enlarge(size)` gives. It starts as zeros, and keeps its bytes later."""
-        self._view(self._copy_to(enlarge(len(self.buffer)), cells_used))
+        self._view(self._copy_to(enlarge(len(self.buffer)), self.cells_used))
         self._enlarge = enlarge
 
     def _grow(self, size: int) -> None:

@@ -45,6 +45,8 @@ class State:
         self.machine, self.program = machine, machine.program
         self.memory = Memory(layout, len(machine.registers), machine.typed, machine.cells)
         self.memory.marks_stores = machine.marks_stores
+        if machine.is_users_own:  # it may write to any cell directly
+            self.memory.cells_used = cells
         self.limits = limits
         self.input = input
         self.output = output

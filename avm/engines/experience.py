@@ -17,6 +17,7 @@ class Experience:
         self.heat: Counter[int] = Counter()  # how often a jump or a branch has led to each address
         self.jumps: defaultdict[int, set[int]] = defaultdict(set)  # where each jump has gone
         self.depths: dict[int, int | None] = {}  # by address: how far sp lies above fp, if always the same
+        self.evaluated: Counter[str] = Counter()  # the evaluator's steps, by mnemonic
         self.wrong_guesses: set[Hashable] = set()
         self.rewrites: Counter[int] = Counter()  # how often each cell has changed after it was decoded
         self.forms: dict[int, list[Hashable]] = {}  # of the instructions seen in a cell that keeps changing

@@ -38,10 +38,10 @@ _WORDS = (
     *("READ", "READ_DONE", "READ_END"),  # DONE is where the latest whole instruction left off
     *("PRINTED", "PRINTED_DONE", "PRINT_END"),
     *("MOST_CHARACTERS", "WORK"),
-    *("COMPILED_STEPS", "CROSSINGS", "STORES", "PARSED"),
+    *("COMPILED_STEPS", "CROSSINGS", "STORES", "RESERVE", "PARSED"),
 )
 _PC, _FUEL, _READ, _READ_DONE, _READ_END, _PRINTED, _PRINTED_DONE, _PRINT_END, _MOST, _WORK = range(10)
-COMPILED_STEPS, CROSSINGS, STORES = range(10, 13)
+COMPILED_STEPS, CROSSINGS, STORES, _RESERVE = range(10, 14)
 
 _SCRATCH, _SCRATCH_BYTES = 128, 96
 _POWERS = 256
@@ -125,9 +125,11 @@ class Mailbox:
         start = address - self.addresses.start
         return self._buffer[start : start + size]
 
-    def send(self, state: State, fuel: int) -> None:
+    def send(self, state: State, steps: int, most_interpreted: int) -> None:
+        fuel = min(steps, most_interpreted)
         input, output, words, addresses = state.input, state.output, self.words, self.addresses
         words[_PC], words[_FUEL], words[COMPILED_STEPS], words[CROSSINGS] = state.pc, fuel, 0, 0
+        words[_RESERVE] = steps - fuel
         words[_MOST], words[_WORK] = min(state.most_characters, 1 << 62), _WORK_A_SLICE
         window, size = self._window, addresses.buffer_bytes
         is_running_out = window.stop - input.position < len(window) // 2 + 1 and input.fetched > window.stop
@@ -148,13 +150,15 @@ class Mailbox:
             size if output.limit is None else min(size, output.limit - output.size)
         )
 
-    def receive(self, state: State, fuel: int) -> None:
+    def receive(self, state: State, steps: int) -> bool:
+        """Gives whether native code has used up its steps, and not stopped at an instruction."""
         words, addresses = self.words, self.addresses
         state.pc = words[_PC]
-        state.steps += fuel - words[_FUEL]
+        state.steps += steps - words[_FUEL] - words[_RESERVE]
         state.input.position = self._window.start + words[_READ_DONE] - addresses.start - _WINDOW
         if printed := words[_PRINTED_DONE] - addresses.output:
             state.output.write_bytes(self.part(addresses.output, printed))
+        return words[_FUEL] == 0
 
     def take_counts(self, address: int, size: int) -> list[tuple[int, int]]:
         """The index and the value of each counter that is not 0. They all start again."""

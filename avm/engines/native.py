@@ -15,6 +15,8 @@ from avm.engines.tuning import Tuning
 _CROSSING = 3  # going into a region and out again
 _EVALUATOR_STEP = 3000
 
+_MOST_EVALUATED = 2000  # in one slice
+
 
 class _Block:
     """The mailbox and the flat memory, in the runtime's memory. It refers to no run, so runs are freed."""
@@ -31,20 +33,19 @@ class _Block:
 
 
 class NativeEngine:
-    def __init__(self, stepper: Stepper, tuning: Tuning, cells_used: int) -> None:
+    def __init__(self, stepper: Stepper, tuning: Tuning) -> None:
         """Raises whatever the runtime does where the system will not let it work."""
         self.stepper, self.state, self.tuning = stepper, stepper.state, tuning
         self.native_steps = self.compiled_steps = 0
         self._block = _Block(self.state.machine, tuning.buffer_bytes)
         self._block.runtime.compiler('(module (func (export "run")))')  # some systems forbid new machine code
-        self.state.memory.move_to(self._block.enlarge, cells_used)
+        self.state.memory.move_to(self._block.enlarge)
         self._code: NativeCode | None = None
         self._box = self._block.mailbox
         self._functions: dict[int, tuple[Module, object]] = {}
         self._copied: set[int] = set()  # the addresses whose slots are in this run's table
         self._edits = self._version = -1  # how much of the code this run has taken over
         self._has_counts = False
-        self._stride = tuning.native.interval  # the steps of one call. It grows as more code is compiled
 
     def prepare(self) -> None:
         """After the probe, or the state, may have been changed from outside."""
@@ -64,23 +65,20 @@ class NativeEngine:
 
     def run_slice(self, until: int) -> None:
         state, stepper = self.state, self.stepper
-        spent = 0  # in steps of the native interpreter
-        while spent < self.tuning.slice and stepper.may_go_on(until):
+        goal = min(until, state.steps + self.tuning.slice)
+        for _ in range(_MOST_EVALUATED):
             code, before = self._present_code(), state.steps
-            if code.can_run(state):
-                fuel = min(until - before, self._stride + 2 * code.largest, self.tuning.slice)
-                self._run(code, fuel)
-                spent += state.steps - before
-                if state.steps > before:
-                    stepper.check_for_break()
-                if state.steps - before == fuel:
-                    spent = self.tuning.slice
-            if spent < self.tuning.slice and stepper.may_go_on(until):
-                address, instruction = state.pc, stepper.step()
-                if instruction and state.machine.rewritable:
-                    code.note_step(address, instruction, stepper.evaluator.stores)
-                spent += _EVALUATOR_STEP
-                code.lost += min(_EVALUATOR_STEP, code.costs.interval // 10)
+            is_spent = code.can_run(state) and self._run(code, goal - before)
+            if state.steps > before:
+                stepper.check_for_break()
+            if is_spent or not stepper.may_go_on(goal):
+                break
+            address, instruction = state.pc, stepper.step()
+            if instruction and state.machine.rewritable:
+                code.note_step(address, instruction, stepper.evaluator.stores)
+            code.lost += min(_EVALUATOR_STEP, code.costs.interval // 10)
+            if code.is_review_due or not stepper.may_go_on(goal):
+                break
         if (code := self._present_code()).is_review_due and not state.halted:
             self._review(code)
 
@@ -109,7 +107,7 @@ class NativeEngine:
             tally.stores += box.words[STORES]
             box.words[STORES] = 0
 
-    def _run(self, code: NativeCode, fuel: int) -> None:
+    def _run(self, code: NativeCode, most: int) -> bool:
         state, box = self.state, self._box
         if self._edits < len(code.edits):
             for address in code.edits[self._edits :]:
@@ -119,16 +117,15 @@ class NativeEngine:
         if self._version != code.version:
             self._link(code)
         before = state.steps
-        box.send(state, fuel)
+        box.send(state, most, code.costs.interval)
         self._interpreter()
-        box.receive(state, fuel)
+        is_spent = box.receive(state, most)
         steps, compiled = state.steps - before, box.words[COMPILED_STEPS]
         self.native_steps += steps
         self.compiled_steps += compiled
         code.lost += steps - compiled + _CROSSING * box.words[CROSSINGS]
         self._has_counts = True
-        if steps == fuel:
-            self._stride = code.costs.interval + 4 * compiled
+        return is_spent
 
     def _copy_slot(self, address: int, code: NativeCode | None) -> None:
         box, addresses = self._box, self._box.addresses

@@ -9,7 +9,7 @@ from avm.core.probe import Probe
 from avm.core.state import State
 from avm.engines.compiler.ir import Region
 from avm.engines.compiler.regions import Compiled, Regions, compiling
-from avm.engines.compiler.templates import Template
+from avm.engines.compiler.templates import Decoded, Template
 from avm.engines.compiler.wasm_interpreter import ENTER, FIRST_HANDLER, NOT_DECODED, InterpreterWriter
 from avm.engines.compiler.wasm_region import RegionWriter
 from avm.engines.compiler.wasm_text import Counters
@@ -50,7 +50,6 @@ class NativeCode(Regions):
         self.interpreter: Module | None = None
         self.regions: dict[int, tuple[Module, Compiled]] = {}  # by their numbers
         self.version = 0  # of those two
-        self.largest = 0  # a region runs only if more steps than its size may follow
         self._handlers: dict[Template, tuple[int, Struct]] = {}  # each one's number, and its slots' form
         self._handlers_built = 0
         self._steps_without_handler = 0
@@ -81,11 +80,22 @@ class NativeCode(Regions):
         if (stretch := address // _STRETCH) not in self._stretches:
             self._stretches.add(stretch)
             for each in range(stretch * _STRETCH, min((stretch + 1) * _STRETCH, len(loaded))):
-                if loaded[each] and code.decode(state, each, code.templates.count < _MOST_EAGER_TEMPLATES):
+                decoded = loaded[each] and code.decode(
+                    state, each, code.templates.count < _MOST_EAGER_TEMPLATES
+                )
+                if decoded and self._is_worth_a_handler(decoded):
                     self._write_slot(each)
         self._visits[address] += 1
-        if code.decode(state, address, may_record=self._visits[address] >= 2 * self.costs.warm - 1):
+        decoded = code.decode(state, address, may_record=self._visits[address] >= 2 * self.costs.warm - 1)
+        if decoded and self._is_worth_a_handler(decoded):
             self._write_slot(address)
+
+    def _is_worth_a_handler(self, decoded: Decoded) -> bool:
+        """Routines take long to compile, and most programs read and print only at their ends."""
+        steps = self.experience.evaluated[decoded.instruction.row.mnemonic]
+        return (
+            not decoded.template.has_routine or steps >= self.costs.warm - 1 or self.code.machine.rewritable
+        )
 
     def _write_slot(self, address: int) -> None:
         decoded, (region, entry) = self.code.decoded.get(address), self._entries.get(address, (0, 0))
@@ -137,7 +147,7 @@ class NativeCode(Regions):
         writer = RegionWriter(state.machine, state.memory.layout, self.addresses, self.counters, region)
         text = writer.text(number)
         self.regions[number] = Module(self._compiler(text), writer.library.needs_powers), compiled
-        self.version, self.largest = self.version + 1, max(self.largest, region.size)
+        self.version += 1
         for entry, address in enumerate(region.entries):
             self._entries[address] = number, entry
             self._write_slot(address)

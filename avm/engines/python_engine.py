@@ -9,7 +9,7 @@ from avm.engines.experience import Experience
 from avm.engines.stepper import Stepper
 from avm.engines.tuning import Costs, Tuning
 
-_SLOWER = 500  # than the native engine, so its slices are that much shorter
+_SLOWER = 2500  # than the native engine, so its slices are that much shorter
 
 
 class PythonCode(Regions):

@@ -42,6 +42,7 @@ class Stepper:
             self.changes = []
             self.evaluator.step(instruction, self.changes)
             self._observe(probe, pc, instruction.row.mnemonic)
+        self.experience.evaluated[instruction.row.mnemonic] += 1
         if instruction.row.flow != "next" or state.pc != pc + instruction.row.size:
             self.experience.jumps[pc].add(state.pc)
             self.note_heat()

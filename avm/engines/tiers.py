@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from avm.engines.python_engine import PythonEngine
 
 _EVALUATOR_SLICE = 2000
-_RUNS_THAT_REPAY = 4
+_RUNS_THAT_REPAY = 8
 _FEWEST_STEPS = 2  # a single step is the evaluator's, which notes its changes
 
 
@@ -33,7 +33,7 @@ class Tiers:
         self._is_prepared = False
         self._evaluated: Counter[Probe | None] = Counter()  # the steps that have run under each
         if engine == "native":
-            self._start_native(len(self.state.machine.cells))  # nothing has written to the other cells yet
+            self._start_native()
 
     @property
     def native_steps(self) -> int:
@@ -80,7 +80,7 @@ class Tiers:
         if self._evaluated[probe] >= first_steps:
             self._evaluated_in_all_runs()[0] = _RUNS_THAT_REPAY * first_steps
         is_repaid = self._evaluated_in_all_runs()[0] >= _RUNS_THAT_REPAY * first_steps
-        return (first_steps // 10 if is_repaid else first_steps) - self._evaluated[probe]
+        return (first_steps // 5 if is_repaid else first_steps) - self._evaluated[probe]
 
     def _evaluated_in_all_runs(self) -> list[int]:
         return self.stepper.experience.kept((Tiers, self.stepper.probe), lambda: [0])
@@ -93,17 +93,17 @@ class Tiers:
     def _engine(self) -> "NativeEngine | PythonEngine":
         """The engines are imported only here, as most runs end before they need one."""
         if self._left[0] == "native":
-            return self.native or self._start_native(self.state.memory.layout.cells)
+            return self.native or self._start_native()
         from avm.engines.python_engine import PythonEngine
 
         self.python = self.python or PythonEngine(self.stepper, self.tuning)
         return self.python
 
-    def _start_native(self, cells_used: int) -> "NativeEngine":
+    def _start_native(self) -> "NativeEngine":
         try:
             from avm.engines.native import NativeEngine
 
-            self.native = NativeEngine(self.stepper, self.tuning, cells_used)
+            self.native = NativeEngine(self.stepper, self.tuning)
         except Exception as error:  # a missing library, an unknown platform or a cap on memory: each its own
             raise NativeUnavailable(str(error).partition("\n")[0] or type(error).__name__) from error
         return self.native

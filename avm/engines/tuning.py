@@ -19,8 +19,8 @@ class Costs(NamedTuple):
 
 
 class Tuning(NamedTuple):
-    first_steps: int = 2000  # these are the evaluator's, since setting up anything faster takes longer
-    slice: int = 10_000_000  # between slices, the run looks at the clock and at Ctrl-C, and shows its output
+    first_steps: int = 1000  # these are the evaluator's, since setting up anything faster takes longer
+    slice: int = 50_000_000  # between slices, the run looks at the clock and at Ctrl-C, and shows its output
     buffer_bytes: int = 1 << 18  # for input and for output
     native: Costs = Costs(
         3_000_000, hot=1000, warm=8, instruction=14_000, allowance=7000, largest=2000, largest_refined=1500

@@ -99,6 +99,8 @@ class Builder:
         for vertex in graph.order:
             self._passed.add(vertex)
             block, paths = self.flow.blocks[vertex[0]], self._arriving.pop(vertex, [])
+            if len(paths) == 2 and not self._is_short_test(block):
+                paths = next(([one] for one, other in (paths, paths[::-1]) if one.absorb(other)), paths)
             if self._starts_block(vertex, block, paths):
                 paths = [self._start_block(vertex, paths)]
             for path in paths:
@@ -118,9 +120,11 @@ class Builder:
             return True
         if any(path.forks >= _MOST_FORKS or path.steps >= _LONGEST_PATH for path in paths):
             return True
+        return len(paths) > (_MOST_DUPLICATES if self._is_short_test(block) else 1)
+
+    def _is_short_test(self, block: BasicBlock) -> bool:
         is_test = len(block.successors) > 1 or block.is_computed
-        is_duplicated = is_test and len(block.instructions) <= _LONGEST_DUPLICATED
-        return len(paths) > (_MOST_DUPLICATES if is_duplicated else 1)
+        return is_test and len(block.instructions) <= _LONGEST_DUPLICATED
 
     def _start_block(self, vertex: Vertex, paths: list[Tracer]) -> Tracer:
         address, calls = vertex

@@ -20,7 +20,7 @@ from common.isa import Instruction
 
 _MOST_REWRITES = 1  # after more than this, a cell is read as data
 _MOST_FORMS = 4  # for one such cell. Any others are left to the evaluator
-_LOOKAHEAD = 32
+_LOOKAHEAD = 120
 
 
 class Code:

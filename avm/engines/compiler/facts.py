@@ -1,5 +1,6 @@
 """What is known at one point of a block, so that no value is loaded or checked twice."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from avm.core.ops import Value
@@ -45,6 +46,18 @@ class Facts:
         )
         other.cells, other.read = self.cells.copy(), self.read.copy()
         return other
+
+    def keep_common(self, other: "Facts", stored: Mapping[Value, Value]) -> None:
+        """Forget what does not hold on another path too. `stored` has the cells' new values."""
+        self.truths = dict(self.truths.items() & other.truths.items())
+        self.registers = {
+            at: value for at, value in self.registers.items() if other.registers.get(at) is value
+        }
+        self.cells = {
+            at: cell._replace(value=stored[at]) if at in stored else cell
+            for at, cell in self.cells.items()
+            if at in stored or other.cells.get(at) is cell
+        }
 
     def range_of(self, base: Node) -> tuple[int, int]:
         low, high = self.ranges.get(base) or (base.low, base.high)

@@ -39,7 +39,14 @@ class Graph:
         self._reached: set[int] = set()
         # The search starts in the outermost code, so that it comes to each loop by way of its header.
         inner = {at for routine in flow.routines.values() for at in routine.blocks}
-        for start in sorted(chosen, key=lambda at: (at in inner, at not in flow.routines, at)):
+        outermost = {
+            at
+            for at, routine in flow.routines.items()
+            if all(caller in routine.blocks or caller not in chosen for caller in routine.callers)
+        }
+        for start in sorted(
+            chosen, key=lambda at: (at in inner, at not in outermost, at not in flow.routines, at)
+        ):
             if start not in self._reached:
                 self._search((start, ()))
         while missing := sorted(at for at in self.entries if (at, ()) not in self.successors):

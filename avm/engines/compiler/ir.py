@@ -70,7 +70,7 @@ class Edge(NamedTuple):
     """A way out of a block, with the writes that the block has put off until then."""
 
     target: Value  # an address
-    steps: int  # the instructions of the block that have run
+    steps: Value  # the instructions of the block that have run
     registers: Mapping[Value, Value]
     stores: tuple[Store, ...]
     counts: tuple[Count, ...]

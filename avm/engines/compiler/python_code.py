@@ -146,7 +146,7 @@ class _PythonWriter(Writer):
         if changes:
             parts.append(f"{', '.join(changes)} = {', '.join(map(self.value, changes.values()))}")
         if edge.steps:
-            parts.append(f"fuel -= {edge.steps}")
+            parts.append(f"fuel -= {self.value(edge.steps)}")
         if edge.retries:
             return "; ".join([*parts, "raise Stop"])
         is_repeated = edge.block is not None and edge.block == self._header

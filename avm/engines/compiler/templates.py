@@ -34,6 +34,7 @@ class Template:
         used = nodes(self.outcomes) if self.ends else set()
         self.fields = [node for node in recorder.fields if node in used]
         self.is_wide = [node.high > NARROW.stop for node in self.fields]
+        self.has_routine = any(node.op == "routine" for node in used)
         self.reads = {node.arguments[0] for node in used if node.op == "get"}
         self.bind = binder.function([recorder.fields[node] for node in self.fields])
         self.is_usable = (

@@ -10,10 +10,11 @@ guard may be stricter than it must.
 
 from collections.abc import Callable, Collection, Container, Hashable, Mapping, Sequence
 from copy import copy
+from itertools import combinations
 from typing import NamedTuple
 
 from avm.core.machine import Machine
-from avm.core.ops import STRING, Value
+from avm.core.ops import INT, STRING, Value
 from avm.engines.compiler.facts import Cell, Extent, Facts, overlap
 from avm.engines.compiler.guesses import guess_area, guess_element, sum_of
 from avm.engines.compiler.ir import (
@@ -74,10 +75,12 @@ class Tracer:
         self.facts = Facts(self.nodes.half)
         self.facts.registers.update(setting.constants)
         self.steps = self.forks = 0
+        self._more_steps: Value = 0  # those that depend on a branch which has become a choice of values
         self.changed: dict[Value, Value] = {}  # the writes to registers that have been put off
         self._put_off: dict[Value, tuple[Extent, Store]] = {}  # and the stores, by address
         self._counts: tuple[Count, ...] = ()
         self._checkpoint: Edge | None = None
+        self._may_trap = False  # whether a value since the latest fork may be safe only on this side of it
         self._range_guards: dict[Node, int] = {}  # where each stands, while it may still be tightened
         self.guess: Hashable = None  # the one that guards are checking now
         self._known: dict[Node, Value] = {}  # what each node of the present template has become
@@ -217,6 +220,7 @@ class Tracer:
 
     def _compute(self, node: Node, arguments: list[Value]) -> Value:
         op, first, last = node.op, arguments[0], arguments[-1]
+        self._may_trap |= op in ("routine", "to_int") or (op in ("div", "rem") and type(last) is Node)
         if op == "add" and self.fp is not None and type(first) is type(last) is Node:
             return sum_of(self, first, last)
         if op == "and" and type(last) is int and last > 0 and last & last + 1 == 0:
@@ -389,7 +393,7 @@ class Tracer:
     def fork(self, when: Node, is_rare: bool) -> "Tracer":
         """Gives the path on which the condition holds. This one goes on where it does not."""
         self.fix_guards()  # tightening a guard for one side could send the other to a lower tier
-        self.forks += 1
+        self.forks, self._may_trap = self.forks + 1, False
         other = copy(self)
         other.fix_guards()
         other.statements, other.facts, other._known = [], self.facts.copy(), self._known.copy()
@@ -400,6 +404,45 @@ class Tracer:
         self.facts.note(negation, when)
         return other
 
+    def absorb(self, side: "Tracer") -> bool:
+        """If-conversion: where the two sides of a branch differ only in some ints, choose between those.
+
+        The processor then has no branch to mispredict, and the block need not end. False if that cannot be.
+        """
+        fork = self.statements[-1] if self.statements else None
+        if type(fork) is not Fork or fork.statements is not side.statements or side.statements:
+            return False
+        pointers = [
+            self.facts.registers.get(each) is side.facts.registers.get(each) for each in (self.sp, self.fp)
+        ]
+        if fork.is_rare or self.setting.is_counting or self._may_trap or side._may_trap or not all(pointers):
+            return False
+
+        def choose(theirs: Value, ours: Value) -> Value:
+            is_same = theirs is ours or (type(theirs) is type(ours) is int and theirs == ours)
+            return ours if is_same else self.nodes.compute("select", fork.when, theirs, ours)
+
+        put_off = {}
+        for address, (extent, store) in (side._put_off | self._put_off).items():
+            cells = [path.facts.cells.get(address) for path in (side, self)]
+            theirs, ours = (cell.value if cell and cell.value_kind == store.kind else None for cell in cells)
+            if theirs is None or ours is None or (store.kind != INT and theirs is not ours):
+                return False
+            if cells[0].kind != cells[1].kind:  # type: ignore[union-attr]
+                return False
+            sets_kind = store.sets_kind or (address in side._put_off and side._put_off[address][1].sets_kind)
+            put_off[address] = extent, store._replace(value=choose(theirs, ours), sets_kind=sets_kind)
+        if any(overlap(one[0], other[0]) for one, other in combinations(put_off.values(), 2)):
+            return False
+        self.statements.pop()
+        self.changed = {at: choose(side.get(at), self.get(at)) for at in side.changed | self.changed}
+        self.facts.keep_common(side.facts, {at: store.value for at, (_, store) in put_off.items()})
+        self.facts.registers.update(self.changed)
+        their_steps = self.nodes.plus(side._more_steps, side.steps - self.steps)
+        self._may_trap = True  # the fork before this one is now the latest, and less is known about that
+        self._put_off, self._more_steps = put_off, choose(their_steps, self._more_steps)
+        return True
+
     def edge(self, retries: bool = False, skipped: Container[Value] = ()) -> Edge:
         """To the pc."""
         condition, constants = self.machine.condition, self.setting.constants
@@ -409,7 +452,14 @@ class Tracer:
         if condition in registers and type(self.pc) is int and not self.setting.needs_condition(self.pc):
             del registers[condition]
         stores = tuple(store for _, store in self._put_off.values())
-        return Edge(self.pc, self.steps, registers, stores, self._counts, retries=retries)
+        return Edge(
+            self.pc,
+            self.nodes.plus(self._more_steps, self.steps),
+            registers,
+            stores,
+            self._counts,
+            retries=retries,
+        )
 
     def leave(self) -> None:
         self.statements.append(self.edge())

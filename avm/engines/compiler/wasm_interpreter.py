@@ -38,7 +38,7 @@ NOT_DECODED, ENTER, FIRST_HANDLER = range(3)
 
 _SLOT, _INDEX = "(local.get $slot)", "(local.get $index)"
 _SPEND = "(local.set $fuel (i32.sub (local.get $fuel) (i32.const 1)))"
-_HAS_FUEL = "(local.get $fuel)"
+_FUEL = "(local.get $fuel)"
 
 
 class InterpreterWriter(WasmWriter):
@@ -47,7 +47,7 @@ class InterpreterWriter(WasmWriter):
     ) -> None:
         super().__init__(machine, layout, addresses, counters)
         self.locals |= {"pc": self.word} | dict.fromkeys(
-            ("slot", "fuel", "handler", "retries", "before"), "i32"
+            ("slot", "fuel", "handler", "retries", "before", "left"), "i32"
         )
         nodes = Nodes(machine.word_bits)
         self._setting = Setting(machine, nodes, is_counting, {})
@@ -64,7 +64,7 @@ class InterpreterWriter(WasmWriter):
             "block $off_table block $stop",
             self._go_to_pc(),
             "loop $next",
-            f"(i32.eqz {_HAS_FUEL}) {UNLIKELY} br_if $stop",
+            f"(i32.eqz {_FUEL}) {UNLIKELY} br_if $stop",
             f"(local.set $handler (i32.load16_u {_SLOT}))",
             "loop $dispatch block $jumped",
             *(f"block {label}" for label in reversed(labels)),
@@ -99,16 +99,21 @@ class InterpreterWriter(WasmWriter):
             for cursor, done in STREAMS.values()
         )
         entry, region = (f"(i32.load16_u offset={part} {_SLOT})" for part in (ENTRY, REGION))
-        compiled = "(i64.extend_i32_u (i32.sub (local.get $before) (local.get $fuel)))"
+        # A region spends the reserve first. So the loop soon ends if much is interpreted, and else runs long.
+        total = f"(local.tee $before (i32.add {_FUEL} (i32.load {self.mail('RESERVE')})))"
+        left = "(local.get $left)"
+        compiled = f"(i64.extend_i32_u (i32.sub (local.get $before) {left}))"
         return (
-            f"(call_indirect (type $region) {entry} (local.tee $before (local.get $fuel)) {region})"
-            " local.set $retries local.set $fuel local.set $pc"
+            f"(call_indirect (type $region) {entry} {total} {region})"
+            " local.set $retries local.set $left local.set $pc"
+            f" (local.set $fuel (select {_FUEL} {left} (i32.lt_u {_FUEL} {left})))"
+            f" (i32.store {self.mail('RESERVE')} (i32.sub {left} {_FUEL}))"
             f" {self.increment(self.mail('COMPILED_STEPS'), compiled)}"
             f" {self.increment(self.mail('CROSSINGS'))}"
             " (br_if $jumped (i32.eqz (local.get $retries)))"
             f" (if (i32.gt_s (local.get $retries) (i32.const 0)) (then {' '.join(undo)} {self._go_to_pc()}))"
             f" (local.set $handler (i32.load16_u offset={OWN_HANDLER} {_SLOT}))"
-            f" (br_if $dispatch {_HAS_FUEL}) (br $stop)"
+            f" (br_if $dispatch {_FUEL}) (br $stop)"
         )
 
     def _go_to_pc(self) -> str:

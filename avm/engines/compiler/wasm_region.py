@@ -109,7 +109,9 @@ class RegionWriter(WasmWriter):
             writes.append("local.set $pc")
         parts = [*values, *reversed(writes)]
         if edge.steps:
-            parts.append(f"(local.set $fuel (i32.sub (local.get $fuel) (i32.const {edge.steps})))")
+            parts.append(
+                f"(local.set $fuel (i32.sub (local.get $fuel) {self.index(self.value(edge.steps))}))"
+            )
         if edge.counts:
             parts.append(self.count(edge.counts))
         if edge.block is not None:

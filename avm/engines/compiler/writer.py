@@ -51,7 +51,13 @@ class Writer(ABC):
 
     def prepare(self, edge: Edge) -> None:
         """Compute all that an edge needs, so that writing the edge itself adds no line."""
-        for value in (*edge.registers, *edge.registers.values(), *edge.held.values(), edge.target):
+        for value in (
+            *edge.registers,
+            *edge.registers.values(),
+            *edge.held.values(),
+            edge.target,
+            edge.steps,
+        ):
             if type(value) is Node:
                 self.value(value)
         for store in edge.stores:
