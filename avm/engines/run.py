@@ -98,8 +98,9 @@ class Run:
         except MemoryError:
             self.status, self.stop = "limit", NoMemory("this computer has no more memory to give")
         except Stop as stop:
+            self.status = next(status for kind, status in _STATUS_OF.items() if isinstance(stop, kind))
             # With its traceback it would form a cycle, and keep the run's memory until a collection.
-            self.status, self.stop = _STATUS_OF[type(stop)], stop.with_traceback(None)
+            self.stop = stop.with_traceback(None)
             if self.status in ("input", "interrupted"):
                 state.interrupted = False
             if self._stepper.evaluator.unfinished:

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from functools import partial
 
 import pytest
 
@@ -36,7 +37,8 @@ def root(files, tmp_path, monkeypatch):
 
 def interrupted(number, *options, before=lambda: None, **streams):
     arguments = ["c.zip", "--run-commands", "--jobs", "1", *options]
-    with started(*arguments, **(streams or QUIET)) as process, open("pipe") as pipe:
+    heed = partial(signal.signal, number, signal.SIG_DFL)  # the tests themselves may run under nohup
+    with started(*arguments, preexec_fn=heed, **(streams or QUIET)) as process, open("pipe") as pipe:
         before()
         process.send_signal(number)
         said = process.communicate(timeout=50)[1]

@@ -13,18 +13,20 @@ from avm.engines.run import Run
 from common.limits import MAX_INSTRUCTIONS
 from tests.support import load_source, run_source
 
-LAPS = 5000
+ITERATIONS = 8000
 ACC_ECHO = "top: READ x|WRITE x|BR top|x 0"
 DECIMAL_ECHO = "DEF x 0|ASG top 0|READ x 0|PRNT x 0|EQU 0 top"
 
 
 def run_natively(source, machine, input, classic=False):
-    """The output, and the share of the steps that were native."""
+    """The output, and the share of the steps that were native once the first third had warmed the engine."""
     program, printed = load_source(source.replace("|", "\n"), machine), []
     options = Options(classic=classic, quiet=True)
-    run = Run(program.on_machine(options), Limits(3 * LAPS), input, Output(printed.append), "native")
+    run = Run(program.on_machine(options), Limits(3 * ITERATIONS), input, Output(printed.append), "native")
+    run.advance(ITERATIONS)
+    native, steps = run.tiers.native_steps, run.state.steps
     run.advance()
-    return "".join(printed), run.tiers.native_steps / run.state.steps
+    return "".join(printed), (run.tiers.native_steps - native) / (run.state.steps - steps)
 
 
 @pytest.mark.parametrize(
@@ -36,14 +38,14 @@ def run_natively(source, machine, input, classic=False):
         ("decimal", DECIMAL_ECHO, "-7 ", False, "-7\n"),
         ("decimal", DECIMAL_ECHO, "9999999999\n", True, "value read is 9999999999\n9999999999\n"),
         ("decimal", DECIMAL_ECHO, " -1 0002\t0003\n", False, "-100020003\n"),
-        ("decimal", DECIMAL_ECHO + "|+99 9999 9999" + "|-0 0000 0007" * LAPS, "", False, "-7\n"),
+        ("decimal", DECIMAL_ECHO + "|+99 9999 9999" + "|-0 0000 0007" * ITERATIONS, "", False, "-7\n"),
     ],
     ids=["acc", "acc classic", "scc150", "decimal", "decimal classic", "in groups", "from the file"],
 )
 def test_reading_and_printing_stay_in_native_code(machine, source, typed, classic, printed):
-    output, native_share = run_natively(source, machine, Input(typed * LAPS), classic)
-    assert output == printed * LAPS
-    assert native_share > 0.95
+    output, native_share = run_natively(source, machine, Input(typed * ITERATIONS), classic)
+    assert output == printed * ITERATIONS
+    assert native_share > 0.99
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -62,12 +64,12 @@ def test_only_a_whole_line_in_groups_is_one_number_wherever_the_input_is_cut(see
         "": [],
     }
     rng = random.Random(seed)
-    chosen = rng.choices(list(lines), [30, 30, *[1] * (len(lines) - 2)], k=2000)
+    chosen = rng.choices(list(lines), [30, 30, *[1] * (len(lines) - 2)], k=6000)
     text, size = "\n".join(chosen), rng.randint(200, 400)
     pieces = (text[start : start + size] for start in range(0, len(text), size))
     output, native_share = run_natively(DECIMAL_ECHO, "decimal", Input(fetch=lambda _: next(pieces, "")))
     assert list(map(int, output.split())) == [number for line in chosen for number in lines[line]]
-    assert native_share > 0
+    assert native_share > 0.5
 
 
 def test_the_input_in_a_decimal_file_takes_no_cell_of_the_programs():
