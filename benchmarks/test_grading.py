@@ -1,6 +1,7 @@
 """`avm grade` against one process for each case, and against itself on a download and a larger class."""
 
 import csv
+import json
 import random
 import subprocess
 import sys
@@ -11,7 +12,10 @@ from time import perf_counter
 
 import pytest
 
+import asm
+import avm
 from avm.grading.cases import usable_cores
+from benchmarks.measuring import process, source_of
 from tests.support import SAMPLES
 
 AVM = [sys.executable, "-P", "-m", "avm"]
@@ -142,3 +146,31 @@ def test_a_download_of_3000_against_300(benchmark, class_of_300, tmp_path):
     write_download(write_class(tmp_path, 3000))
     download = partial(grade, submissions="download.zip")
     assert times_as_long(benchmark, partial(download, tmp_path), partial(download, class_of_300)) <= 12
+
+
+def test_300_compiled_programs_against_one_process_for_each_case(benchmark, class_of_300, tmp_path):
+    """Each is `spread20` with a first instruction of its own. A case takes up to half a million steps."""
+    source = source_of("spread20").read_text()
+    program = avm.load(asm.assemble(source).text)
+    outputs = {str(rounds): avm.run(program, input=str(rounds)).output for rounds in range(10, 101, 10)}
+    cases = [
+        f'[[case]]\nname = "{stdin}"\nstdin = "{stdin}"\nstdout = {json.dumps(stdout)}\n'
+        for stdin, stdout in outputs.items()
+    ]
+    (tmp_path / "tests.toml").write_text('machine = "ace"\nmax_steps = 1000000\n' + "".join(cases))
+    (tmp_path / "class").mkdir()
+    for student in range(300):
+        own = source.replace("CODE\n", f"CODE\nicopy {student}, r20\n")
+        (tmp_path / f"class/{student:04}.asm").write_text(own)
+
+    def run(*words, stdin=""):
+        return process([*AVM, *words], stdin)
+
+    seconds = benchmark.pedantic(run, ("grade", tmp_path / "tests.toml", tmp_path / "class")).seconds
+    baseline = 0
+    for stdin, stdout in outputs.items():
+        took, output = run(tmp_path / "class/0000.asm", stdin=stdin)
+        assert output == stdout.encode()
+        baseline += 300 * took
+    benchmark.extra_info.update(seconds=seconds, times_as_fast=baseline / seconds)
+    assert baseline / seconds >= 25

@@ -6,7 +6,7 @@ import pytest
 
 import asm
 import avm
-from benchmarks.measuring import ASM, AVM, best_seconds, peak_memory, process
+from benchmarks.measuring import ASM, AVM, best_seconds, peak_memory, process, source_of
 from tests.support import SAMPLES
 
 HOT_LOOP = "icopy 200000000, r3\nhot: isub 1, r3\nicmp r3, 0\nbgt hot\n"
@@ -36,6 +36,20 @@ def test_a_tiny_file_against_importing_attrs(benchmark):
 
     ours, theirs = best_seconds(hello, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
     benchmark.pedantic(hello, rounds=10)
+    benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
+    assert ours / theirs <= 1.5
+
+
+def test_starting_spread20_against_importing_attrs(benchmark, tmp_path):
+    """It is asked for no rounds, so it only sets up its data."""
+    process([ASM, source_of("spread20"), "-o", built := tmp_path / "spread20.avm"])
+    expected = avm.run(built.read_text(), input="0", engine="interp").output.encode()
+
+    def start():
+        assert process([AVM, built], "0").output == expected
+
+    ours, theirs = best_seconds(start, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
+    benchmark.pedantic(start, rounds=10)
     benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
     assert ours / theirs <= 1.5
 
