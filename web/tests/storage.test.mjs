@@ -189,6 +189,18 @@ tabTest(
   },
 );
 
+tabTest("a new tab opens the latest of the programs stored in one millisecond", {}, async (ide, context) => {
+  await context.clock.setFixedTime(Date.now());
+  for (const text of ["one", "two", "three", "four"]) {
+    await ide.openFiles({ [`${text}.asm`]: text });
+    await ide.shows(".cm-line", text);
+  }
+  const times = (await ide.stored()).map((record) => record.saved);
+  assert.equal(new Set(times).size, 4);
+  const second = await site.open({ context, python: false });
+  await second.shows(".cm-line", "four");
+});
+
 tabTest("the browser is asked to keep its storage once there is typing to keep", {}, async (ide) => {
   await ide.page.evaluate(() => {
     globalThis.asked = 0;

@@ -74,6 +74,14 @@ function write(id: string, json: string): boolean {
   return true;
 }
 
+let lastTime = 0;
+
+/** Programs that are stored within one millisecond must still keep their order. */
+function nextTime(): number {
+  lastTime = Math.max(Date.now(), lastTime + 1);
+  return lastTime;
+}
+
 function newId(): string {
   return Array.from(crypto.getRandomValues(new Uint32Array(2)), (part) => part.toString(36)).join("");
 }
@@ -149,7 +157,7 @@ export class Handle {
       giveFreeName(program);
     }
     this.known = structuredClone(program);
-    if (!write(this.id, serialize(program, Date.now()))) return "refused";
+    if (!write(this.id, serialize(program, nextTime()))) return "refused";
     return isOutdated ? "copied" : "stored";
   }
 }
