@@ -189,14 +189,16 @@ tabTest(
   },
 );
 
-tabTest("a new tab opens the latest of the programs stored in one millisecond", {}, async (ide, context) => {
-  await context.clock.setFixedTime(Date.now());
+tabTest("programs stored in one millisecond keep their order", {}, async (ide, context) => {
+  await ide.page.evaluate((now) => {
+    Date.now = () => now;
+  }, Date.now());
   for (const text of ["one", "two", "three", "four"]) {
-    await ide.openFiles({ [`${text}.asm`]: text });
-    await ide.shows(".cm-line", text);
+    await ide.file("New program");
+    await ide.replaceText(text);
   }
-  const times = (await ide.stored()).map((record) => record.saved);
-  assert.equal(new Set(times).size, 4);
+  await eventually(() => storedTexts(ide), ["four", "one", "three", "two"]);
+  assert.equal(new Set((await ide.stored()).map((record) => record.saved)).size, 4);
   const second = await site.open({ context, python: false });
   await second.shows(".cm-line", "four");
 });
