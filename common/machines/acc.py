@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from common.description import Bits, Cpu, Description, Fault
-from common.diagnostics import counted
+from common.diagnostics import Diagnostic, Refused, counted
 from common.image import Image
 from common.isa import BadImage, Instruction, InstructionSet, Operand
-from common.limits import MAX_CELLS, MAX_INSTRUCTIONS
-from common.numbers import fits, wrap
+from common.limits import MAX_CELLS, MAX_INSTRUCTIONS, too_much_code
+from common.numbers import fits, parse_decimal, wrap
+from common.objectfile import COUNTS
 from common.runs import first_outside
 
 BITS, CLASSIC_BITS = 16, 32
@@ -210,6 +211,25 @@ class AccSet(InstructionSet):
 
     def cells(self, image: Image) -> Sequence[int]:
         return image.ints
+
+    def read(self, lines: Sequence[str], file: str) -> Image:
+        if len(lines) > MAX_INSTRUCTIONS and _has_too_much_code(lines):
+            raise Refused(Diagnostic(too_much_code(MAX_INSTRUCTIONS), file, 2))
+        return super().read(lines, file)
+
+
+def _has_too_much_code(lines: Sequence[str]) -> bool:
+    """It only hops from one head word to the next: to decode millions of them would take seconds."""
+    counts = COUNTS.fullmatch(lines[1])
+    *data, words = (parse_decimal(count) or 0 for count in counts.groups()) if counts else [0]
+    sizes = {f"{opcode | flag:08x}": size for opcode, size in _SIZES.items() for flag in (0, _NUMBER_FLAG)}
+    position = 2 + sum(data)
+    end = min(position + words, len(lines))
+    for _ in range(MAX_INSTRUCTIONS):
+        if position >= end or lines[position] not in sizes:
+            return False
+        position += sizes[lines[position]]
+    return position < end
 
 
 def _instruction_at(image: Image, position: int) -> Instruction:
