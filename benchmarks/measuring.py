@@ -61,3 +61,15 @@ def peak_memory(command, input=""):
         b"\n"
     )
     return float(megabytes), output
+
+
+def start_up_against_attrs(benchmark, object_file, input, expected):
+    """How many times as long a short run of `avm` takes as importing attrs."""
+
+    def run():
+        assert process([AVM, object_file], input).output == expected
+
+    ours, theirs = best_seconds(run, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
+    benchmark.pedantic(run, rounds=10)
+    benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
+    return ours / theirs

@@ -1,12 +1,10 @@
 """Described machines: their hot loops against the Ace sieve, and their start-up."""
 
-import sys
-
 import pytest
 
 import asm
 import avm
-from benchmarks.measuring import AVM, LOOPS, best_seconds, process
+from benchmarks.measuring import LOOPS, start_up_against_attrs
 from benchmarks.test_engines import rates, sieve
 from tests.support import SAMPLES
 
@@ -42,11 +40,5 @@ def test_a_hot_loop_against_the_ace_sieve(benchmark, loop, machine, total, targe
 
 @pytest.mark.parametrize(("sample", "input"), [("lc3/hello", ""), ("lmc/countdown", "5")])
 def test_a_tiny_file_against_importing_attrs(benchmark, sample, input):
-    def tiny():
-        output = process([AVM, SAMPLES / f"{sample}.avm"], input).output
-        assert output == (SAMPLES / f"{sample}.out").read_bytes()
-
-    ours, theirs = best_seconds(tiny, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
-    benchmark.pedantic(tiny, rounds=10)
-    benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
-    assert ours / theirs <= 1.5
+    expected = (SAMPLES / f"{sample}.out").read_bytes()
+    assert start_up_against_attrs(benchmark, SAMPLES / f"{sample}.avm", input, expected) <= 1.5

@@ -1,12 +1,18 @@
 """The assembler, the loader, start-up, and how they scale."""
 
-import sys
-
 import pytest
 
 import asm
 import avm
-from benchmarks.measuring import ASM, AVM, best_seconds, peak_memory, process, source_of
+from benchmarks.measuring import (
+    ASM,
+    AVM,
+    best_seconds,
+    peak_memory,
+    process,
+    source_of,
+    start_up_against_attrs,
+)
 from tests.support import SAMPLES
 
 HOT_LOOP = "icopy 200000000, r3\nhot: isub 1, r3\nicmp r3, 0\nbgt hot\n"
@@ -31,27 +37,14 @@ def test_loading_20000_words(benchmark):
 
 
 def test_a_tiny_file_against_importing_attrs(benchmark):
-    def hello():
-        assert process([AVM, SAMPLES / "ace/hello.avm"]).output == b"Hello, world!\n"
-
-    ours, theirs = best_seconds(hello, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
-    benchmark.pedantic(hello, rounds=10)
-    benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
-    assert ours / theirs <= 1.5
+    assert start_up_against_attrs(benchmark, SAMPLES / "ace/hello.avm", "", b"Hello, world!\n") <= 1.5
 
 
 def test_starting_spread20_against_importing_attrs(benchmark, tmp_path):
     """It is asked for no rounds, so it only sets up its data."""
     process([ASM, source_of("spread20"), "-o", built := tmp_path / "spread20.avm"])
     expected = avm.run(built.read_text(), input="0", engine="interp").output.encode()
-
-    def start():
-        assert process([AVM, built], "0").output == expected
-
-    ours, theirs = best_seconds(start, lambda: process([sys.executable, "-c", "import attrs"]), rounds=20)
-    benchmark.pedantic(start, rounds=10)
-    benchmark.extra_info.update(ms=1000 * ours, times_as_long=ours / theirs)
-    assert ours / theirs <= 1.5
+    assert start_up_against_attrs(benchmark, built, "0", expected) <= 1.5
 
 
 @pytest.mark.parametrize("stage", ["asm", "avm"])
